@@ -1,0 +1,1 @@
+//! The augmented graph of a run, its matrices and their products.

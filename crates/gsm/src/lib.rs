@@ -1,0 +1,1 @@
+//! The generalized subgradient method and its bounds.

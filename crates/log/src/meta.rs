@@ -1,0 +1,27 @@
+//! What a log says about its own run.
+
+use asyspa_model::{Stepsize, Topology};
+
+/// The fields of a log's `meta` line.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Meta {
+    /// The algorithm's name, such as `asyspa`, `synspa` or `naive`.
+    pub algorithm: Option<String>,
+    /// The stepsize ρ.
+    pub stepsize: Option<Stepsize>,
+    /// The graph that the run was meant to use.
+    pub graph: Option<DeclaredGraph>,
+    /// The objective, as `asyspa-problems` describes one.
+    pub problem: Option<serde_json::Value>,
+}
+
+/// The graph that a run was meant to use.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum DeclaredGraph {
+    /// A family such as `"ring:2"`, on the log's nodes in natural order.
+    Family(Topology),
+    /// Edges `[from, to]` by node name.
+    Edges(Vec<(String, String)>),
+}

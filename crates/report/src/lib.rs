@@ -1,0 +1,1 @@
+//! Text, plots and HTML from an audit's data.

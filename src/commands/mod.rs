@@ -1,0 +1,26 @@
+//! One file for each subcommand, each with its `Args` and a `run`.
+
+/// How a command ended, when its input could be read.
+pub enum Status {
+    /// Exit code 0.
+    Clean,
+    /// Exit code 1: an error in the run, or a counterexample.
+    Found,
+}
+
+mod completions;
+
+/// The subcommands. Each takes its help from the doc comment of its `Args`.
+#[derive(clap::Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "one value is made, once")]
+pub enum Command {
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<Status> {
+        match self {
+            Self::Completions(args) => completions::run(args),
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! The `asyspa` command.
+
+mod commands;
+mod console;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// A verification workbench for asynchronous push-sum optimization (AsySPA, arXiv 1808.04118).
+#[derive(Parser)]
+#[command(name = "asyspa", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(commands::Status::Clean) => ExitCode::SUCCESS,
+        Ok(commands::Status::Found) => ExitCode::from(1),
+        Err(error) => {
+            console::print_error(&error);
+            ExitCode::from(2)
+        }
+    }
+}
