@@ -1,1 +1,45 @@
 //! The push-sum node, and the simulator, threads and MPI that drive it.
+//!
+//! A [`Plan`] says what to run, and an [`Objective`](asyspa_problems::Objective) what to minimize.
+//!
+//! ```
+//! use asyspa_model::{Time, Topology};
+//! use asyspa_problems::Objective;
+//! use asyspa_run::{Algorithm, Plan, Simulation, Timing};
+//!
+//! /// f_i(x) = ½(x − i)², so the sum over three nodes is least at 1.
+//! struct Parabolas;
+//!
+//! impl Objective for Parabolas {
+//!     fn nodes(&self) -> usize { 3 }
+//!     fn dimension(&self) -> usize { 1 }
+//!     fn value(&self, node: usize, x: &[f64]) -> f64 { 0.5 * (x[0] - node as f64).powi(2) }
+//!     fn subgradient(&self, node: usize, x: &[f64], gradient: &mut [f64]) {
+//!         gradient[0] = x[0] - node as f64;
+//!     }
+//! }
+//!
+//! let ring = Topology::Ring(1).build(3, 0);
+//! let plan = Plan::new(Algorithm::ASYSPA, ring, "1/k".parse()?).updates(30_000);
+//! let timing = Timing::uneven(3, Time::from_seconds(0.05), 0.6);
+//! let outcome = Simulation::new(&plan, &Parabolas).timing(timing).run()?;
+//! assert!(outcome.nodes.iter().all(|node| (node.z()[0] - 1.0).abs() < 0.01));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod algorithms;
+mod error;
+mod journal;
+mod node;
+mod outcome;
+mod plan;
+mod simulator;
+mod timing;
+
+pub use algorithms::Algorithm;
+pub use error::RunError;
+pub use node::{Message, Node};
+pub use outcome::{Outcome, Stop};
+pub use plan::Plan;
+pub use simulator::{Fault, FaultKind, Fired, Simulation, Timetable, Update};
+pub use timing::{Delay, Timing};

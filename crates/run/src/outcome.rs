@@ -1,0 +1,53 @@
+//! How a run ended.
+
+use std::fmt;
+
+use asyspa_model::Time;
+
+use crate::{Fired, Node};
+
+/// The end of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome<S = f64> {
+    /// Every node, after the last messages were delivered.
+    pub nodes: Vec<Node<S>>,
+    /// The updates of all nodes together.
+    pub updates: u64,
+    /// The messages sent to other nodes.
+    pub messages: u64,
+    /// When the last update was made, from the start of the run.
+    pub time: Time,
+    /// Why it ended.
+    pub stop: Stop,
+    /// Where an injected fault first changed the run, if it did.
+    pub fault: Option<Fired>,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It made the planned number of updates.
+    Updates,
+    /// Its time ran out.
+    Time,
+    /// The observer asked.
+    Observer,
+    /// The timetable ended.
+    Timetable,
+    /// No node can update again: a fault took away the mass or the node that the rest wait for.
+    Stuck,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Updates => "updates",
+            Self::Time => "time",
+            Self::Observer => "observer",
+            Self::Timetable => "schedule",
+            Self::Stuck => "stuck",
+        })
+    }
+}

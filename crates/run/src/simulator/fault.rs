@@ -1,0 +1,159 @@
+//! The bugs that the simulator can plant.
+
+use std::fmt;
+use std::str::FromStr;
+
+use asyspa_model::Time;
+
+use crate::RunError;
+use crate::error::require;
+
+/// A way to break a run. The first two strike once, and the others last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// A message that the node sends never arrives.
+    LostMessage,
+    /// The node receives a message twice.
+    DuplicateMessage,
+    /// The node divides its mass by its number of out-neighbours, forgetting its own share.
+    WrongDegree,
+    /// The node ignores the counters that it receives.
+    CounterWithoutMax,
+    /// The node's counter catches up, but it steps by ρ(l̃) alone.
+    StepWithoutSum,
+    /// The node takes its gradient at w, not at z = w/y.
+    GradientAtW,
+    /// The node stops updating, sending and receiving.
+    Crash,
+    /// The node logs times from a clock that is off by a constant.
+    ClockSkew,
+}
+
+impl FaultKind {
+    /// Every kind.
+    pub const ALL: &[Self] = &[
+        Self::LostMessage,
+        Self::DuplicateMessage,
+        Self::WrongDegree,
+        Self::CounterWithoutMax,
+        Self::StepWithoutSum,
+        Self::GradientAtW,
+        Self::Crash,
+        Self::ClockSkew,
+    ];
+
+    /// Its name on the command line.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::LostMessage => "lost-message",
+            Self::DuplicateMessage => "duplicate-message",
+            Self::WrongDegree => "wrong-degree",
+            Self::CounterWithoutMax => "counter-without-max",
+            Self::StepWithoutSum => "step-without-sum",
+            Self::GradientAtW => "gradient-at-w",
+            Self::Crash => "crash",
+            Self::ClockSkew => "clock-skew",
+        }
+    }
+}
+
+/// A fault to inject, written `KIND[:node=I,at=K,by=SECONDS]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What goes wrong.
+    pub kind: FaultKind,
+    /// Where. By default, the first node on which it makes a difference; for skew, a seeded one.
+    pub node: Option<usize>,
+    /// From which update of the whole run on. By default a seeded one in the first half.
+    pub at: Option<u64>,
+    /// How far a skewed clock is ahead. By default, far enough to show.
+    pub by: Option<Time>,
+}
+
+impl Fault {
+    /// A fault whose place the seed chooses.
+    pub fn new(kind: FaultKind) -> Self {
+        Self { kind, node: None, at: None, by: None }
+    }
+
+    pub(super) fn check(&self, nodes: usize) -> Result<(), RunError> {
+        let skew = self.kind == FaultKind::ClockSkew;
+        require!(skew || self.by.is_none(), "only clock-skew takes by=");
+        require!(!skew || self.at.is_none(), "clock-skew lasts the whole run: leave out at=");
+        if let Some(node) = self.node {
+            require!(node < nodes, "the fault names node {node}, but the nodes are 0 to {}", nodes - 1);
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, option: &str) -> Option<()> {
+        let (key, value) = option.split_once('=')?;
+        match key.trim() {
+            "node" => self.node = Some(value.trim().parse().ok()?),
+            "at" => self.at = Some(value.trim().parse().ok()?),
+            "by" => self.by = Some(value.parse().ok()?),
+            _ => return None,
+        }
+        Some(())
+    }
+}
+
+impl FromStr for Fault {
+    type Err = RunError;
+
+    fn from_str(text: &str) -> Result<Self, RunError> {
+        let (kind, options) = text.split_once(':').unwrap_or((text, ""));
+        let mut fault = Self::new(RunError::choose("fault", kind, FaultKind::ALL, FaultKind::name)?);
+        for option in options.split_terminator(',') {
+            require!(
+                fault.set(option).is_some(),
+                "cannot read {option:?} in the fault: write it like crash:node=2,at=500 or clock-skew:by=0.3"
+            );
+        }
+        Ok(fault)
+    }
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Where a fault first made a run differ from a correct one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fired {
+    /// The faulty node: the sender of a lost message, the receiver of a doubled one.
+    pub node: usize,
+    /// The other end of a lost or doubled message.
+    pub peer: Option<usize>,
+    /// The virtual time.
+    pub time: Time,
+    /// How many updates the run had made or begun.
+    pub update: u64,
+}
+
+/// A fault with its defaults filled in, waiting for its chance.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Trap {
+    pub kind: FaultKind,
+    pub node: Option<usize>,
+    pub at: u64,
+    pub fired: Option<Fired>,
+}
+
+impl Trap {
+    /// Whether the fault applies to `node` at this update of the run.
+    pub fn covers(&self, node: usize, update: u64) -> bool {
+        let once = matches!(self.kind, FaultKind::LostMessage | FaultKind::DuplicateMessage);
+        update >= self.at && self.node.is_none_or(|faulty| faulty == node) && !(once && self.fired.is_some())
+    }
+
+    pub fn fire(&mut self, fired: Fired) {
+        self.node = Some(fired.node);
+        self.fired.get_or_insert(fired);
+    }
+}

@@ -1,0 +1,155 @@
+//! A deterministic discrete-event simulator.
+
+mod clocks;
+mod fault;
+mod network;
+mod timetable;
+
+use std::ops::ControlFlow;
+
+use asyspa_log::Sink;
+use asyspa_model::{Scalar, Time};
+use asyspa_problems::Objective;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+pub use self::fault::{Fault, FaultKind, Fired};
+pub use self::timetable::Timetable;
+use self::{clocks::Agenda, fault::Trap, network::Network};
+use crate::journal::Journal;
+use crate::{Node, Outcome, Plan, RunError, Stop, Timing};
+
+/// What an observer sees just after an update, before the node splits its mass.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Update<'a, S = f64> {
+    /// The virtual time.
+    pub time: Time,
+    /// The node that updated.
+    pub node: usize,
+    /// How many updates the run has made, this one included.
+    pub count: u64,
+    /// Every node. `nodes[node]` holds this update's x, y, z, grad, step and l.
+    pub nodes: &'a [Node<S>],
+}
+
+enum Pace<'a> {
+    Drawn(Timing),
+    Given(&'a Timetable),
+}
+
+/// One simulated run. The same settings and seed give the same events, bit for bit.
+pub struct Simulation<'a, S: Scalar = f64> {
+    plan: &'a Plan<S>,
+    objective: &'a dyn Objective<S>,
+    pace: Pace<'a>,
+    fault: Option<Fault>,
+    seed: u64,
+    sink: Option<&'a mut dyn Sink>,
+}
+
+impl<'a, S: Scalar> Simulation<'a, S> {
+    /// Every node updates once a second, messages take no time, and nothing is logged.
+    pub fn new(plan: &'a Plan<S>, objective: &'a dyn Objective<S>) -> Self {
+        let pace = Pace::Drawn(Timing::new(vec![Time::from_seconds(1.0); plan.nodes()]));
+        Self { plan, objective, pace, fault: None, seed: 0, sink: None }
+    }
+
+    /// Draws the times of updates and arrivals from `timing`.
+    #[must_use]
+    pub fn timing(self, timing: Timing) -> Self {
+        Self { pace: Pace::Drawn(timing), ..self }
+    }
+
+    /// Follows `timetable`, in place of a [`Timing`]. A node that is short of the plan's minimum
+    /// weight skips its turn.
+    #[must_use]
+    pub fn timetable(self, timetable: &'a Timetable) -> Self {
+        Self { pace: Pace::Given(timetable), ..self }
+    }
+
+    /// Injects a fault. The log does not mention it.
+    #[must_use]
+    pub fn fault(self, fault: Fault) -> Self {
+        Self { fault: Some(fault), ..self }
+    }
+
+    /// Seeds the timing and the place of the fault.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Writes every event to `sink`.
+    #[must_use]
+    pub fn log(self, sink: &'a mut dyn Sink) -> Self {
+        Self { sink: Some(sink), ..self }
+    }
+
+    /// Runs to the plan's limit.
+    pub fn run(self) -> Result<Outcome<S>, RunError> {
+        let ends =
+            self.plan.updates.is_some() || self.plan.time.is_some() || matches!(self.pace, Pace::Given(_));
+        crate::error::require!(ends, "nothing would stop this run: limit its updates or its time");
+        self.observe(|_| ControlFlow::Continue(()))
+    }
+
+    /// Runs, calling `observer` after each update. It stops the run by returning `Break`.
+    pub fn observe(
+        self,
+        observer: impl FnMut(&Update<'_, S>) -> ControlFlow<()>,
+    ) -> Result<Outcome<S>, RunError> {
+        self.plan.check(self.objective)?;
+        let (trap, skew) = self.set_trap()?;
+        let journal = Journal::new(self.sink, skew);
+        let start = || Network::start(self.plan, self.objective, journal, trap, observer, Time::ZERO);
+        match self.pace {
+            Pace::Drawn(timing) => {
+                let clocks = timing.clocks(&self.plan.graph)?;
+                let mut network = start()?;
+                Agenda::new(clocks, timing.delay, Random::seed_from_u64(self.seed)).drive(&mut network)?;
+                Ok(network.finish(Stop::Stuck))
+            }
+            Pace::Given(timetable) => {
+                let timetable = timetable.fitted_to(self.plan)?;
+                let mut network = start()?;
+                timetable.drive(&mut network)?;
+                Ok(network.finish(Stop::Timetable))
+            }
+        }
+    }
+
+    /// Fills in the fault's defaults. A skewed clock also gives its node and offset.
+    #[allow(clippy::type_complexity, reason = "private, and taken apart at once")]
+    fn set_trap(&self) -> Result<(Option<Trap>, Option<(usize, Time)>), RunError> {
+        let Some(fault) = self.fault else { return Ok((None, None)) };
+        fault.check(self.plan.nodes())?;
+        // A stream of its own, so that a faulty run has the timing of the clean one.
+        let mut random = Random::seed_from_u64(!self.seed);
+        let (updates, longest_wait) = self.extent()?;
+        let at = fault.at.unwrap_or_else(|| (updates * random.random_range(0.1..0.4)) as u64);
+        let mut trap = Trap { kind: fault.kind, node: fault.node, at, fired: None };
+        if fault.kind != FaultKind::ClockSkew {
+            return Ok((Some(trap), None));
+        }
+        let node = fault.node.unwrap_or_else(|| random.random_range(0..self.plan.nodes() as u64) as usize);
+        trap.fire(Fired { node, peer: None, time: Time::ZERO, update: 0 });
+        Ok((Some(trap), Some((node, fault.by.unwrap_or(longest_wait + longest_wait)))))
+    }
+
+    /// About how many updates the run will make, and how long its slowest update and delay take.
+    fn extent(&self) -> Result<(f64, Time), RunError> {
+        const UNLIMITED_RUN: f64 = 1000.0;
+        let (by_time, longest_wait) = match &self.pace {
+            Pace::Given(timetable) => (Some(timetable.updates() as f64), timetable.longest_wait()),
+            Pace::Drawn(timing) => {
+                let gaps: Vec<Time> = timing.clocks(&self.plan.graph)?.iter().map(|c| c.mean_gap()).collect();
+                let within = |time: Time| gaps.iter().map(|gap| time.seconds() / gap.seconds()).sum();
+                let slowest = gaps.iter().copied().max().unwrap_or_default();
+                (self.plan.time.map(within), slowest + timing.delay.scale())
+            }
+        };
+        let limits = by_time.into_iter().chain(self.plan.updates.map(|updates| updates as f64));
+        Ok((limits.reduce(f64::min).unwrap_or(UNLIMITED_RUN), longest_wait))
+    }
+}
