@@ -5,9 +5,11 @@ mod error;
 mod event_log;
 mod meta;
 mod record;
+mod schedule;
 
 pub use builder::LogBuilder;
 pub use error::LogError;
 pub use event_log::{Event, EventKind, EventLog, Location, Logged, Values};
 pub use meta::{DeclaredGraph, Meta};
 pub use record::{Sink, UpdateRecord};
+pub use schedule::{Message, Schedule, Skew, Stray, StrayKind, Update};

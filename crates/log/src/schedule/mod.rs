@@ -1,0 +1,284 @@
+//! A log's events matched into updates and messages, in causal order.
+
+mod clocks;
+mod matching;
+mod ordering;
+mod parts;
+mod scan;
+
+use std::ops::Range;
+
+use asyspa_model::{Scalar, Time};
+
+pub use clocks::Skew;
+pub use parts::{Message, Stray, StrayKind, Update};
+
+use crate::{EventLog, LogError};
+use parts::NONE;
+
+/// Who updated when, and which update used which message: all that the augmented graph needs.
+///
+/// Updates are numbered from 0 in order of instant, and within an instant in order of node.
+/// A **broadcast** is the sends that follow one start or update: broadcast i < n is node i's
+/// initial one, at instant 0, and broadcast n + u is that of update u.
+///
+/// Like slices, the methods panic on an index that this schedule did not give out.
+#[derive(Clone, Debug)]
+pub struct Schedule {
+    inits: Vec<u32>,
+    updates: Vec<Update>,
+    /// The first update of each instant from 1, and then the number of updates.
+    instant_starts: Vec<u32>,
+    messages: Vec<Message>,
+    /// The first message of each broadcast, and then the number of messages.
+    sent_starts: Vec<u32>,
+    used: Vec<u32>,
+    used_starts: Vec<u32>,
+    /// Each message's logged share, or NaN. Empty when the log gives none.
+    shares: Vec<f64>,
+    links: Vec<(usize, usize)>,
+    strays: Vec<Stray>,
+    skew: Option<Skew>,
+    first_split: Option<usize>,
+}
+
+impl Schedule {
+    /// Matches and orders the events of `log`.
+    pub fn new(log: &EventLog) -> Result<Self, LogError> {
+        let mut scan = scan::Scan::of(log)?;
+        let mut strays = matching::pair_up(log, &mut scan)?;
+        let skew = clocks::reconcile(log, &mut scan);
+        let order = ordering::causal_order(&mut scan, &mut strays);
+        let schedule = Self::assemble(log, scan, order, strays, skew);
+        schedule.check_shares(log)?;
+        Ok(schedule)
+    }
+
+    /// Renumbers the scan's updates and messages, which are in the log's order.
+    fn assemble(
+        log: &EventLog,
+        scan: scan::Scan,
+        order: ordering::Order,
+        mut strays: Vec<Stray>,
+        skew: Option<Skew>,
+    ) -> Self {
+        let nodes = scan.inits.len();
+        let renumber = |update: u32| order.rank.get(update as usize).copied().unwrap_or(NONE);
+        let mut sent = scan.messages;
+        sent.retain(|message| message.send_event != NONE);
+        for message in &mut sent {
+            message.used_by = renumber(message.used_by);
+            if let Some(update) = message.broadcast.checked_sub(nodes as u32) {
+                message.broadcast = nodes as u32 + renumber(update);
+            }
+        }
+        let (sent_starts, by_broadcast) = group(nodes + order.updates.len(), sent.iter().map(|m| m.broadcast));
+        if !by_broadcast.is_sorted() {
+            sent = by_broadcast.iter().map(|&message| sent[message as usize]).collect();
+        }
+        let (used_starts, used) = group(order.updates.len(), sent.iter().map(|m| m.used_by));
+        strays.iter_mut().for_each(|stray| stray.used_by = renumber(stray.used_by));
+        strays.sort_by_key(|stray| (log.events()[stray.event()].time(), stray.event));
+        let share = |message: &Message| log.share(message.send_event()).unwrap_or(f64::NAN);
+        let mut links = scan.links;
+        links.sort_unstable();
+        Self {
+            shares: if scan.has_shares { sent.iter().map(share).collect() } else { Vec::new() },
+            inits: scan.inits,
+            updates: order.updates,
+            instant_starts: order.instant_starts,
+            messages: sent,
+            sent_starts,
+            used,
+            used_starts,
+            links,
+            strays,
+            skew,
+            first_split: order.first_split,
+        }
+    }
+
+    fn check_shares(&self, log: &EventLog) -> Result<(), LogError> {
+        /// Room for shares that were rounded in print.
+        const ROUNDING: f64 = 1e-4;
+        for broadcast in (0..self.broadcasts()).filter(|_| self.has_shares()) {
+            let total: f64 = self.sent(broadcast).map(|message| self.share::<f64>(message)).sum();
+            if total > 1.0 + ROUNDING {
+                let last = self.messages[self.sent(broadcast).end - 1];
+                let cause = format!(
+                    "the shares of this broadcast add up to {total}, more than the sender has: give each \
+                     as a fraction of the sender's mass, and log an update between two broadcasts"
+                );
+                return Err(LogError::Invalid { at: log.location(last.send_event()), cause });
+            }
+        }
+        Ok(())
+    }
+
+    /// The number n of nodes.
+    #[inline]
+    pub fn nodes(&self) -> usize {
+        self.inits.len()
+    }
+
+    /// The `init` event of a node, if it logged one.
+    pub fn init_event(&self, node: usize) -> Option<usize> {
+        parts::present(self.inits[node])
+    }
+
+    /// All updates, in causal order.
+    #[inline]
+    pub fn updates(&self) -> &[Update] {
+        &self.updates
+    }
+
+    /// The number K of instants, which are numbered from 1.
+    #[inline]
+    pub fn instants(&self) -> usize {
+        self.instant_starts.len() - 1
+    }
+
+    /// The updates at an instant; none at instant 0 or after K.
+    #[inline]
+    pub fn updates_at(&self, instant: usize) -> Range<usize> {
+        let start = |k: usize| self.instant_starts.get(k).map_or(self.updates.len(), |&u| u as usize);
+        start(instant.saturating_sub(1))..start(instant)
+    }
+
+    /// t(k). The initial broadcast counts as made at t(1); later instants than K as at t(K).
+    #[inline]
+    pub fn time_of(&self, instant: usize) -> Time {
+        let update = self.updates.get(self.updates_at(instant).start).or(self.updates.last());
+        update.map_or(Time::ZERO, Update::time)
+    }
+
+    /// All messages to other nodes, in order of broadcast.
+    #[inline]
+    pub fn messages(&self) -> &[Message] {
+        &self.messages
+    }
+
+    /// The number of broadcasts: one for each node and one for each update.
+    #[inline]
+    pub fn broadcasts(&self) -> usize {
+        self.sent_starts.len() - 1
+    }
+
+    /// The broadcasts at an instant.
+    #[inline]
+    pub fn broadcasts_at(&self, instant: usize) -> Range<usize> {
+        let updates = self.updates_at(instant);
+        let first = if instant == 0 { 0 } else { self.nodes() + updates.start };
+        first..self.nodes() + updates.end
+    }
+
+    /// The update that made a broadcast, or `None` for an initial one.
+    #[inline]
+    pub fn update_of(&self, broadcast: usize) -> Option<&Update> {
+        broadcast.checked_sub(self.nodes()).map(|update| &self.updates[update])
+    }
+
+    /// The node that made a broadcast.
+    #[inline]
+    pub fn sender(&self, broadcast: usize) -> usize {
+        self.update_of(broadcast).map_or(broadcast, Update::node)
+    }
+
+    /// The instant of a broadcast.
+    #[inline]
+    pub fn instant_of(&self, broadcast: usize) -> usize {
+        self.update_of(broadcast).map_or(0, Update::instant)
+    }
+
+    /// The messages of a broadcast.
+    #[inline]
+    pub fn sent(&self, broadcast: usize) -> Range<usize> {
+        self.sent_starts[broadcast] as usize..self.sent_starts[broadcast + 1] as usize
+    }
+
+    /// The messages that an update used.
+    #[inline]
+    pub fn used(&self, update: usize) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
+        let range = self.used_starts[update] as usize..self.used_starts[update + 1] as usize;
+        self.used[range].iter().map(|&message| message as usize)
+    }
+
+    /// Whether any send logs its share.
+    #[inline]
+    pub fn has_shares(&self) -> bool {
+        !self.shares.is_empty()
+    }
+
+    /// The fraction of its sender's mass that a message carries.
+    #[inline]
+    pub fn share<S: Scalar>(&self, message: usize) -> S {
+        match self.shares.get(message) {
+            Some(share) if !share.is_nan() => S::of(*share),
+            _ => self.equal_share(self.messages[message].broadcast()),
+        }
+    }
+
+    /// The fraction of its mass that the sender of a broadcast keeps.
+    #[inline]
+    pub fn kept<S: Scalar>(&self, broadcast: usize) -> S {
+        if !self.has_shares() {
+            return self.equal_share(broadcast);
+        }
+        let kept = self.sent(broadcast).fold(S::one(), |kept, message| kept - self.share::<S>(message));
+        // Rounded shares may add up to a hair over 1.
+        if kept.is_negative() { S::zero() } else { kept }
+    }
+
+    #[inline]
+    fn equal_share<S: Scalar>(&self, broadcast: usize) -> S {
+        S::one() / S::count(self.sent(broadcast).len() + 1)
+    }
+
+    /// The links `(from, to)` that some send or recv names, in increasing order.
+    pub fn links(&self) -> &[(usize, usize)] {
+        &self.links
+    }
+
+    /// The sends and recvs that belong to no message, in order of time.
+    pub fn strays(&self) -> &[Stray] {
+        &self.strays
+    }
+
+    /// The evidence that the nodes' clocks differ, if there is any.
+    pub fn skew(&self) -> Option<&Skew> {
+        self.skew.as_ref()
+    }
+
+    /// The time of one of `log`'s events, with its node's clock offset added.
+    #[inline]
+    pub fn event_time(&self, log: &EventLog, event: usize) -> Time {
+        let event = &log.events()[event];
+        event.time() + self.skew.as_ref().map_or(Time::ZERO, |skew| skew.offsets[event.node()])
+    }
+
+    /// The first update that was moved to a later instant than its time gives, because it depends
+    /// on an update that is logged no earlier.
+    pub fn first_split(&self) -> Option<usize> {
+        self.first_split
+    }
+}
+
+/// A counting sort: where each key's items start, and the items in order of key. Keys of
+/// [`NONE`] are left out.
+fn group(keys: usize, items: impl Iterator<Item = u32> + Clone) -> (Vec<u32>, Vec<u32>) {
+    let mut starts = vec![0u32; keys + 2];
+    for key in items.clone().filter(|&key| key != NONE) {
+        starts[key as usize + 2] += 1;
+    }
+    for key in 2..starts.len() {
+        starts[key] += starts[key - 1];
+    }
+    let mut grouped = vec![0; starts[keys + 1] as usize];
+    for (item, key) in items.enumerate().filter(|&(_, key)| key != NONE) {
+        let next = &mut starts[key as usize + 1];
+        grouped[*next as usize] = item as u32;
+        *next += 1;
+    }
+    starts.pop();
+    (starts, grouped)
+}
