@@ -33,7 +33,8 @@ pub(super) fn reconcile(log: &EventLog, scan: &mut Scan) -> Option<Skew> {
     let delivered = || scan.messages.iter().filter_map(|message| Some((message, message.recv_event()?)));
     let lead = |&(message, recv): &(&Message, usize)| time(message.send_event()) - time(recv);
     let acausal = |&(message, recv): &(&Message, usize)| time(recv) < made_at(log, scan, message);
-    let early = || delivered().filter(|pair| lead(pair) > Time::ZERO && (lead(pair) > LATE_STAMP || acausal(pair)));
+    let early =
+        || delivered().filter(|pair| lead(pair) > Time::ZERO && (lead(pair) > LATE_STAMP || acausal(pair)));
     let (worst, recv_event) = early().max_by_key(lead)?;
     let mut skew = Skew {
         send_event: worst.send_event(),
@@ -62,7 +63,10 @@ fn made_at(log: &EventLog, scan: &Scan, message: &Message) -> Time {
     let sent = log.events()[message.send_event()].time();
     match scan.source(message) {
         Some(update) => scan.updates[update].time,
-        None => log.events().get(scan.inits[message.broadcast()] as usize).map_or(sent, |init| init.time().min(sent)),
+        None => log
+            .events()
+            .get(scan.inits[message.broadcast()] as usize)
+            .map_or(sent, |init| init.time().min(sent)),
     }
 }
 
@@ -80,8 +84,11 @@ fn least_offsets(log: &EventLog, scan: &Scan, departure: impl Fn(&Message) -> Ti
     links.sort_unstable();
     let forward = longest_paths(scan.inits.len(), &links)?;
     let reversed: Vec<_> = links.iter().rev().map(|&(from, to, lead)| (to, from, lead)).collect();
-    let back = longest_paths(scan.inits.len(), &reversed)?.into_iter().map(|shift| Time::ZERO - shift).collect();
-    [forward, back].into_iter().min_by_key(|offsets: &Vec<Time>| offsets.iter().filter(|&&o| o != Time::ZERO).count())
+    let back =
+        longest_paths(scan.inits.len(), &reversed)?.into_iter().map(|shift| Time::ZERO - shift).collect();
+    [forward, back]
+        .into_iter()
+        .min_by_key(|offsets: &Vec<Time>| offsets.iter().filter(|&&o| o != Time::ZERO).count())
 }
 
 /// The least shifts ≥ 0 with shift(to) ≥ shift(from) + lead on each link, by Bellman and Ford's

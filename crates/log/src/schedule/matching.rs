@@ -69,7 +69,11 @@ impl Matcher<'_> {
             return Err(LogError::Invalid { at: self.log.location(again.send_event()), cause });
         }
         let event = std::mem::replace(&mut again.send_event, NONE);
-        self.strays.push(Stray { kind: StrayKind::Repeat { first: first.send_event() }, event, used_by: NONE });
+        self.strays.push(Stray {
+            kind: StrayKind::Repeat { first: first.send_event() },
+            event,
+            used_by: NONE,
+        });
         Ok(())
     }
 

@@ -72,7 +72,8 @@ impl Schedule {
                 message.broadcast = nodes as u32 + renumber(update);
             }
         }
-        let (sent_starts, by_broadcast) = group(nodes + order.updates.len(), sent.iter().map(|m| m.broadcast));
+        let (sent_starts, by_broadcast) =
+            group(nodes + order.updates.len(), sent.iter().map(|m| m.broadcast));
         if !by_broadcast.is_sorted() {
             sent = by_broadcast.iter().map(|&message| sent[message as usize]).collect();
         }

@@ -74,7 +74,12 @@ impl Scan {
                 self.next_update[latest as usize] = self.updates.len() as u32;
                 self.latest_broadcast[node] = self.next_update.len() as u32;
                 self.next_update.push(NONE);
-                self.updates.push(Update { time: event.time(), node: node as u32, event: number, instant: 0 });
+                self.updates.push(Update {
+                    time: event.time(),
+                    node: node as u32,
+                    event: number,
+                    instant: 0,
+                });
             }
             (EventKind::Init, _) => self.take_init(log, index)?,
             (EventKind::Send, Some(to)) if to != node => {
@@ -82,7 +87,13 @@ impl Scan {
                 self.link(node, to).sends.push(message);
                 self.has_shares |= log.share(index).is_some();
                 let (recv_event, used_by) = (NONE, NONE);
-                self.messages.push(Message { broadcast: latest, to: to as u32, send_event: number, recv_event, used_by });
+                self.messages.push(Message {
+                    broadcast: latest,
+                    to: to as u32,
+                    send_event: number,
+                    recv_event,
+                    used_by,
+                });
             }
             (EventKind::Recv, Some(from)) if from != node => {
                 self.link(from, node).arrivals.push(Arrival { event: number, after: latest });
