@@ -1,8 +1,11 @@
 //! What a built-in problem knows about itself, beyond values and subgradients.
 
+use asyspa_model::Stepsize;
 use asyspa_model::vector::distance;
+use serde_json::Value;
 
 use crate::Objective;
+use crate::data::Dataset;
 
 /// A minimizer of f.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,6 +71,20 @@ pub(crate) trait Analysis: Objective + Send {
 
     fn cost(&self) -> usize {
         self.dimension()
+    }
+
+    fn dataset(&self) -> Option<&Dataset> {
+        None
+    }
+
+    /// Parameters to set in the description that is logged.
+    fn identity(&self) -> &[(&'static str, Value)] {
+        &[]
+    }
+
+    /// A stepsize that suits AsySPA, where the usual one does not.
+    fn stepsize(&self) -> Option<Stepsize> {
+        None
     }
 }
 

@@ -1,6 +1,6 @@
 //! Why a problem could not be built.
 
-use std::path::PathBuf;
+use asyspa_files::FileError;
 
 /// Why a problem could not be read or built.
 #[derive(Debug, thiserror::Error)]
@@ -12,14 +12,14 @@ pub enum ProblemError {
     /// The description is malformed, or a value in it is out of range.
     #[error("{0}")]
     Invalid(String),
-    /// A problem file is at fault.
-    #[error("{}: {cause}", path.display())]
-    File {
-        /// The file.
-        path: PathBuf,
-        /// What is wrong with it.
-        cause: String,
-    },
+    /// A problem file or a data file is missing, unreadable or malformed.
+    #[error(transparent)]
+    File(#[from] FileError),
+    /// The data file no longer holds the values that the description was made from.
+    #[error(
+        "{0} has changed since the problem was described: restore it, or drop `fingerprint` from the description"
+    )]
+    DataChanged(String),
 }
 
 /// Refuses a description unless `condition` holds.

@@ -15,7 +15,10 @@
 
 mod analysis;
 mod builtin;
+mod data;
 mod error;
+mod kernel;
+mod learning;
 mod objective;
 mod problem;
 mod registry;

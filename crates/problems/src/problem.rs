@@ -47,7 +47,11 @@ impl Problem {
         let dimension = unscaled.dimension();
         let fits = |start: &[f64]| start.len() == dimension && start.iter().all(|v| v.is_finite());
         require(spec.start().is_none_or(fits), || format!("`start` must hold {dimension} finite numbers"))?;
-        Ok(Self(Arc::new(Shared { spec: spec.clone(), unscaled, optima: OnceLock::new() })))
+        let spec = unscaled
+            .identity()
+            .iter()
+            .fold(spec.clone(), |spec, (name, value)| spec.with(name, value.clone()));
+        Ok(Self(Arc::new(Shared { spec, unscaled, optima: OnceLock::new() })))
     }
 
     /// The description to put in a log. For a data set it adds what identifies the file.
@@ -57,17 +61,26 @@ impl Problem {
 
     /// What the user should be told about how the data was read, such as a skipped id column.
     pub fn notes(&self) -> &[String] {
-        &[]
+        self.0.unscaled.dataset().map_or(&[], |data| &data.notes)
     }
 
     /// The number n_s of rows in the whole data set, for a problem that has one.
     pub fn samples(&self) -> Option<usize> {
-        None
+        self.0.unscaled.dataset().map(|data| data.rows)
+    }
+
+    /// For a problem with a data set, the classifier with the weights x as JSON: its `classes`, its
+    /// `features` with the `shift` and `scale` that each was given, and a row of `weights` for each.
+    pub fn model(&self, x: &[f64]) -> Option<serde_json::Value> {
+        self.0.unscaled.dataset().map(|data| data.model(x))
     }
 
     /// A stepsize that suits a run of AsySPA on this problem.
     pub fn suggested_stepsize(&self) -> Stepsize {
-        Stepsize::new(0.1, 0.0, 0.5).expect("a valid stepsize")
+        let unscaled =
+            |rho: Stepsize| Stepsize::new(rho.scale() / self.scale(), rho.shift(), rho.alpha()).ok();
+        let usual = || Stepsize::new(0.1, 0.0, 0.5).expect("a valid stepsize");
+        self.0.unscaled.stepsize().and_then(unscaled).unwrap_or_else(usual)
     }
 
     /// How many updates, of all nodes together, suit the suggested stepsize.

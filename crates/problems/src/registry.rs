@@ -5,10 +5,19 @@ use serde_json::Value;
 
 use crate::analysis::Analysis;
 use crate::builtin::{abs, hinge, huber, least_squares, power, quadratic};
+use crate::learning::{logistic, svm};
 use crate::{BuildOptions, Objective, ProblemError, ProblemSpec};
 
-const KINDS: &[Kind] =
-    &[abs::KIND, huber::KIND, hinge::KIND, quadratic::KIND, least_squares::KIND, power::KIND];
+const KINDS: &[Kind] = &[
+    abs::KIND,
+    huber::KIND,
+    hinge::KIND,
+    quadratic::KIND,
+    least_squares::KIND,
+    power::KIND,
+    logistic::KIND,
+    svm::KIND,
+];
 
 pub(crate) type Built = Result<Box<dyn Analysis>, ProblemError>;
 pub(crate) type BuiltExactly = Result<Box<dyn Objective<Rational>>, ProblemError>;

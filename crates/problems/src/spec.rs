@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use asyspa_files::FileError;
 use asyspa_model::{Rational, Scalar};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -66,11 +67,13 @@ impl ProblemSpec {
         }
     }
 
-    /// Reads a problem file in JSON or TOML.
+    /// Reads a problem file in JSON or TOML. A relative `data` path starts from the file's folder.
     pub fn read(path: &Path) -> Result<Self, ProblemError> {
-        let blame = |cause: String| ProblemError::File { path: path.to_owned(), cause };
-        let text = std::fs::read_to_string(path).map_err(|error| blame(error.to_string()))?;
-        Self::parse(&text).map_err(|error| blame(error.to_string()))
+        let (text, _) = asyspa_files::read_text(path)?;
+        let blame = |error: ProblemError| FileError::unusable(&path.display().to_string(), error.to_string());
+        let spec = Self::parse(&text).map_err(blame)?;
+        let data = spec.data().zip(path.parent()).map(|(data, folder)| folder.join(data));
+        Ok(data.into_iter().fold(spec, |spec, data| spec.with("data", data.to_string_lossy())))
     }
 
     /// Reads a log's `meta.problem`.
@@ -93,6 +96,11 @@ impl ProblemSpec {
         self.scale
     }
 
+    /// The data file that it names, if any.
+    pub fn data(&self) -> Option<&Path> {
+        self.parameters.get("data")?.as_str().map(Path::new)
+    }
+
     /// Multiplies every f_i by `factor`, on top of any scale so far.
     #[must_use]
     pub fn scaled(mut self, factor: f64) -> Self {
@@ -108,9 +116,13 @@ impl ProblemSpec {
     }
 
     /// Sets a parameter of its kind, such as `theta` of `power` or `data` of `logistic`.
+    /// `None` restores its default.
     #[must_use]
     pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.parameters.insert(name.to_owned(), value.into());
+        match value.into() {
+            Value::Null => self.parameters.shift_remove(name),
+            value => self.parameters.insert(name.to_owned(), value),
+        };
         self
     }
 

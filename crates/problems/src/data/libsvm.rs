@@ -1,0 +1,77 @@
+//! LIBSVM's format: `label index:value index:value …`, with indices from 1, or from 0.
+
+use asyspa_files::escape::quoted;
+use asyspa_files::{FileError, Input, is_comment, limits, trim};
+
+use super::{Scanned, Visit};
+
+/// The words of a line, without its comment.
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    let data = if is_comment(line) { "" } else { line.split('#').next().unwrap_or("") };
+    trim(data).split_whitespace()
+}
+
+/// Whether one of the first lines is a label followed by nothing but `index:value` pairs.
+pub(super) fn recognizes(text: &str) -> bool {
+    let is_pair = |word: &str| {
+        let numbers =
+            |(index, value): (&str, &str)| index.parse::<u64>().is_ok() && value.parse::<f64>().is_ok();
+        word.starts_with("qid:") || word.split_once(':').is_some_and(numbers)
+    };
+    text.lines().take(100).any(|line| words(line).nth(1).is_some() && words(line).skip(1).all(is_pair))
+}
+
+pub(super) fn scan(mut input: Input, visit: Visit<'_>) -> Result<Scanned, FileError> {
+    let mut reader = Reader::default();
+    while let Some(block) = input.next_lines()? {
+        for (number, line) in block.lines() {
+            reader.read(line, visit).map_err(|cause| FileError::invalid(input.name(), number, cause))?;
+        }
+    }
+    let mut notes = input.notes();
+    notes.extend(reader.saw_query.then(|| "skipped the `qid` fields".to_owned()));
+    let name = |index: u32| (index > 0 || reader.saw_zero).then(|| index.to_string());
+    Ok(Scanned { names: (0..=reader.last_index).map(name).collect(), notes })
+}
+
+#[derive(Default)]
+struct Reader {
+    row: Vec<(u32, f64)>,
+    last_index: u32,
+    saw_zero: bool,
+    saw_query: bool,
+}
+
+impl Reader {
+    fn read(&mut self, line: &str, visit: Visit<'_>) -> Result<(), String> {
+        let mut words = words(line);
+        let Some(label) = words.next() else { return Ok(()) };
+        if label.contains([':', ',']) {
+            return Err(format!("{} is not one label: each line must start with exactly one", quoted(label)));
+        }
+        self.row.clear();
+        for word in words {
+            if word.starts_with("qid:") { self.saw_query = true } else { self.row.push(pair(word)?) }
+        }
+        self.row.sort_by_key(|&(index, _)| index);
+        if let Some(twice) = self.row.windows(2).find(|pairs| pairs[0].0 == pairs[1].0) {
+            return Err(format!("index {} appears twice", twice[0].0));
+        }
+        self.saw_zero |= self.row.first().is_some_and(|&(index, _)| index == 0);
+        self.last_index = self.last_index.max(self.row.last().map_or(0, |&(index, _)| index));
+        self.row.retain(|&(_, value)| value != 0.0);
+        visit(&self.row, label)
+    }
+}
+
+fn pair(word: &str) -> Result<(u32, f64), String> {
+    let numbers =
+        word.split_once(':').and_then(|(index, value)| index.parse::<u64>().ok().zip(value.parse().ok()));
+    match numbers {
+        Some((index, _)) if index > limits::VECTOR as u64 => {
+            Err(format!("index {index} is above the limit of {}", limits::VECTOR))
+        }
+        Some((index, value)) if f64::is_finite(value) => Ok((index as u32, value)),
+        _ => Err(format!("{} is not like 3:0.5, a whole number and a finite value", quoted(word))),
+    }
+}
