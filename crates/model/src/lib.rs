@@ -9,6 +9,7 @@ mod stepsize;
 mod time;
 mod trace;
 pub mod vector;
+pub mod words;
 
 pub use digraph::{Digraph, GraphError, Topology};
 pub use figure::{Axis, Figure, Role, Scale, Series};
