@@ -47,4 +47,9 @@ pub trait Sink {
 
     /// `node` updates, using all that it received since its previous update.
     fn update(&mut self, time: Time, node: usize, values: &UpdateRecord<'_>) -> io::Result<()>;
+
+    /// Puts the events so far where they outlive this process.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

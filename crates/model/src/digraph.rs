@@ -130,6 +130,8 @@ impl Topology {
     pub fn build(self, nodes: usize, seed: u64) -> Digraph {
         let offsets: Vec<usize> = match self {
             Self::Ring(reach) => (1..=reach.min(nodes)).collect(),
+            // With two nodes the only offset, 2, would lead back to the sender.
+            Self::Exponential if nodes == 2 => vec![1],
             Self::Exponential => (0..=nodes.saturating_sub(1).max(1).ilog2()).map(|i| (1 << i) + 1).collect(),
             Self::Complete => (1..nodes).collect(),
             Self::Random(density) => return random(nodes, density, seed),

@@ -12,6 +12,27 @@ pub enum RunError {
     /// The log could not be written.
     #[error("cannot write the log")]
     Log(#[from] io::Error),
+    /// A file cannot be read or written.
+    #[error(transparent)]
+    File(#[from] asyspa_files::FileError),
+    /// The system refused a thread.
+    #[error("cannot start a thread for every node: use fewer nodes, or simulate them")]
+    Thread(#[source] io::Error),
+    /// The job is being ended, and these MPI ranks did not answer.
+    #[error(
+        "the job was ended, and rank {} did not answer: it was killed or has crashed",
+        ranks.iter().map(usize::to_string).collect::<Vec<_>>().join(" and rank ")
+    )]
+    Silent {
+        /// The ranks that this one still waited for.
+        ranks: Vec<usize>,
+    },
+    /// Another MPI rank failed, and has the cause.
+    #[error("rank {rank} failed")]
+    Elsewhere {
+        /// The first rank that failed.
+        rank: usize,
+    },
 }
 
 impl RunError {

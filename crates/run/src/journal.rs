@@ -45,6 +45,10 @@ impl<'a> Journal<'a> {
         self.sink.as_mut().map_or(Ok(()), |sink| sink.meta(&meta()))
     }
 
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.sink.as_mut().map_or(Ok(()), |sink| sink.flush())
+    }
+
     pub fn init<S: Scalar>(&mut self, time: Time, node: usize, state: &Node<S>) -> io::Result<()> {
         self.write(time, node, |sink, time, [x, ..]| sink.init(time, node, rounded(state.x(), x)))
     }

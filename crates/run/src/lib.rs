@@ -28,18 +28,32 @@
 //! ```
 
 mod algorithms;
+mod edge_list;
 mod error;
 mod journal;
+mod live;
+mod model_file;
 mod node;
 mod outcome;
 mod plan;
 mod simulator;
+mod summary;
 mod timing;
+mod watch;
+mod yardstick;
 
 pub use algorithms::Algorithm;
+pub use edge_list::EdgeList;
 pub use error::RunError;
+#[cfg(feature = "mpi")]
+pub use live::Ranks;
+pub use live::{Logs, Progress, Training};
+pub use model_file::ModelFile;
 pub use node::{Message, Node};
 pub use outcome::{Outcome, Stop};
 pub use plan::Plan;
 pub use simulator::{Fault, FaultKind, Fired, Simulation, Timetable, Update};
+pub use summary::Summary;
 pub use timing::{Delay, Timing};
+pub use watch::Watch;
+pub use yardstick::Yardstick;

@@ -163,3 +163,20 @@ impl<S: Scalar> Node<S> {
         self.algorithm
     }
 }
+
+/// How a node's state travels between MPI ranks.
+#[cfg(feature = "mpi")]
+impl Node {
+    pub(crate) fn to_parts(&self) -> ([u64; 3], Vec<f64>) {
+        (
+            [self.l, self.heard, self.updates],
+            [&[self.y, self.step][..], &self.x, &self.z, &self.grad].concat(),
+        )
+    }
+
+    /// Another node of the same run, from its [`Self::to_parts`].
+    pub(crate) fn with_parts(&self, [l, heard, updates]: [u64; 3], values: &[f64]) -> Self {
+        let [x, z, grad] = [0, 1, 2].map(|part| values[2 + part * self.x.len()..][..self.x.len()].to_vec());
+        Self { x, y: values[0], z, grad, step: values[1], l, heard, updates, ..*self }
+    }
+}

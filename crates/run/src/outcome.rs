@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use asyspa_model::Time;
+use asyspa_model::{Scalar, Time};
 
 use crate::{Fired, Node};
 
@@ -12,6 +12,9 @@ use crate::{Fired, Node};
 pub struct Outcome<S = f64> {
     /// Every node, after the last messages were delivered.
     pub nodes: Vec<Node<S>>,
+    /// The result as one point: the mean of the nodes' z. If an observer stopped a real run at a
+    /// sample, it is that sample's mean.
+    pub model: Vec<S>,
     /// The updates of all nodes together.
     pub updates: u64,
     /// The messages sent to other nodes.
@@ -24,6 +27,14 @@ pub struct Outcome<S = f64> {
     pub fault: Option<Fired>,
 }
 
+pub(crate) fn mean_estimate<S: Scalar>(nodes: &[Node<S>]) -> Vec<S> {
+    let mut sum = vec![S::zero(); nodes.first().map_or(0, |node| node.z().len())];
+    for node in nodes {
+        sum.iter_mut().zip(node.z()).for_each(|(sum, z)| *sum += z);
+    }
+    sum.into_iter().map(|sum| sum / S::count(nodes.len())).collect()
+}
+
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,6 +45,8 @@ pub enum Stop {
     Time,
     /// The observer asked.
     Observer,
+    /// A real run was interrupted.
+    Interrupted,
     /// The timetable ended.
     Timetable,
     /// No node can update again: a fault took away the mass or the node that the rest wait for.
@@ -46,6 +59,7 @@ impl fmt::Display for Stop {
             Self::Updates => "updates",
             Self::Time => "time",
             Self::Observer => "observer",
+            Self::Interrupted => "interrupted",
             Self::Timetable => "schedule",
             Self::Stuck => "stuck",
         })

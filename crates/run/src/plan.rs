@@ -14,7 +14,7 @@ use crate::{Algorithm, Node, RunError};
 pub struct Plan<S = f64> {
     pub(crate) algorithm: Algorithm,
     pub(crate) graph: Digraph,
-    stepsize: Stepsize,
+    pub(crate) stepsize: Stepsize,
     start: Option<Vec<Vec<S>>>,
     min_weight: Option<f64>,
     pub(crate) updates: Option<u64>,
@@ -118,6 +118,11 @@ impl<S: Scalar> Plan<S> {
                 gradient.iter_mut().zip(&part).for_each(|(sum, part)| *sum += part);
             }
         }
+    }
+
+    /// The value of what `node` is responsible for.
+    pub(crate) fn value(&self, objective: &dyn Objective<S>, node: usize, x: &[S]) -> S {
+        if self.algorithm.pacing == Pacing::Alone { objective.total(x) } else { objective.value(node, x) }
     }
 
     pub(crate) fn meta(&self) -> Meta {

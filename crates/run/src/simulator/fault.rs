@@ -88,6 +88,25 @@ impl Fault {
         Ok(())
     }
 
+    /// What became of it, in a line.
+    pub(crate) fn story(&self, fired: Option<Fired>) -> String {
+        let Some(Fired { node, peer, time, update }) = fired else {
+            let why = match self.kind {
+                FaultKind::CounterWithoutMax | FaultKind::StepWithoutSum => "the node never fell behind",
+                FaultKind::GradientAtW => "the gradient at w was always the one at z",
+                _ => return format!("{} never fired: the run gave it no chance", self.kind),
+            };
+            return format!("{} never fired: {why} (uneven rates help: --beta 0.6)", self.kind);
+        };
+        let place = match (self.kind, peer) {
+            (FaultKind::ClockSkew, _) => return format!("{} at node {node}, for the whole run", self.kind),
+            (FaultKind::LostMessage, Some(peer)) => format!("from node {node} to node {peer}"),
+            (_, Some(peer)) => format!("at node {node}, from node {peer}"),
+            (_, None) => format!("at node {node}"),
+        };
+        format!("{} {place}, at time {time} (update {update})", self.kind)
+    }
+
     fn set(&mut self, option: &str) -> Option<()> {
         let (key, value) = option.split_once('=')?;
         match key.trim() {

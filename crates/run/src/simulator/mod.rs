@@ -3,6 +3,7 @@
 mod clocks;
 mod fault;
 mod network;
+mod recorded;
 mod timetable;
 
 use std::ops::ControlFlow;
@@ -82,8 +83,12 @@ impl<'a, S: Scalar> Simulation<'a, S> {
 
     /// Writes every event to `sink`.
     #[must_use]
-    pub fn log(self, sink: &'a mut dyn Sink) -> Self {
-        Self { sink: Some(sink), ..self }
+    pub fn log<'s>(self, sink: &'s mut dyn Sink) -> Simulation<'s, S>
+    where
+        'a: 's,
+    {
+        let Self { plan, objective, pace, fault, seed, .. } = self;
+        Simulation { plan, objective, pace, fault, seed, sink: Some(sink) }
     }
 
     /// Runs to the plan's limit.

@@ -10,6 +10,7 @@ use super::fault::Trap;
 use super::{FaultKind, Fired, Update};
 use crate::journal::{Journal, Link};
 use crate::node::Span;
+use crate::outcome::mean_estimate;
 use crate::{Message, Node, Outcome, Plan, Stop};
 
 /// A message in flight.
@@ -82,6 +83,7 @@ impl<'a, S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>> Network<'a, S, 
 
     pub fn finish(self, otherwise: Stop) -> Outcome<S> {
         Outcome {
+            model: mean_estimate(&self.nodes),
             nodes: self.nodes,
             updates: self.updates,
             messages: self.sent.iter().sum(),

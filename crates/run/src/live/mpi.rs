@@ -1,0 +1,178 @@
+//! An MPI rank for each node.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant, SystemTime};
+
+use asyspa_log::Sink;
+use asyspa_model::Time;
+use mpi::collective::SystemOperation;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::*;
+
+use super::port::{Packet, Port, WINDOW};
+use super::worker::{Ending, Worker, time};
+use super::{Progress, Training, outcome, wire};
+use crate::error::require;
+use crate::journal::Journal;
+use crate::{Outcome, RunError, Stop};
+
+/// How long a rank with nothing to do sleeps. MPI's own waits spin, and would starve the ranks
+/// that share its core.
+const NAP: Duration = Duration::from_micros(100);
+
+/// This process's place in an MPI job. Dropping it finalizes MPI.
+///
+/// [`Self::agree`], [`Self::sum`] and [`Training::on_ranks`] must be called by every rank, in the
+/// same order.
+pub struct Ranks {
+    world: SimpleCommunicator,
+    /// `None` once a rank is lost, since finalizing would wait for it forever.
+    universe: Option<Universe>,
+}
+
+impl Ranks {
+    /// Initializes MPI, which a process can do once.
+    pub fn join() -> Result<Self, RunError> {
+        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+            .ok_or_else(|| RunError::Setting("MPI is already initialized in this process".into()))?;
+        Ok(Self { world: universe.world(), universe: Some(universe) })
+    }
+
+    /// This process's rank, which is its node.
+    pub fn rank(&self) -> usize {
+        self.world.rank() as usize
+    }
+
+    /// The number of ranks.
+    pub fn count(&self) -> usize {
+        self.world.size() as usize
+    }
+
+    /// Makes one rank's failure every rank's. The first rank that failed keeps its error, and all
+    /// others get [`RunError::Elsewhere`], so that the cause is told once.
+    pub fn agree<T, E: From<RunError>>(&self, result: Result<T, E>) -> Result<T, E> {
+        let mut barrier = self.world.immediate_barrier();
+        while let Err(pending) = barrier.test() {
+            barrier = pending;
+            std::thread::sleep(NAP);
+        }
+        let (mine, mut first) = (if result.is_err() { self.rank() as u64 } else { u64::MAX }, 0);
+        self.world.all_reduce_into(&mine, &mut first, SystemOperation::min());
+        if first == mine { result } else { Err(RunError::Elsewhere { rank: first as usize }.into()) }
+    }
+
+    /// The sum of every rank's `part`.
+    pub fn sum(&self, part: f64) -> f64 {
+        let mut sum = 0.0;
+        self.world.all_reduce_into(&part, &mut sum, SystemOperation::sum());
+        sum
+    }
+
+    /// Attaches room for every packet that this rank can have under way: a window on each link,
+    /// the census's, and the small ones. Twice that allows for fragmentation.
+    fn reserve(&mut self, out_degree: usize, dimension: usize) -> Result<(), RunError> {
+        const ENVELOPE: usize = 512;
+        let census = if self.rank() == 0 { self.count() + 1 } else { 1 };
+        let large = out_degree * WINDOW as usize + census;
+        let bytes = 2 * (large * (8 * dimension + ENVELOPE) + 4 * self.count() * ENVELOPE);
+        require!(
+            i32::try_from(bytes).is_ok(),
+            "{out_degree} out-neighbours and {dimension} numbers need more than MPI's 2 GB of buffer: \
+             choose a sparser graph"
+        );
+        self.universe.iter_mut().for_each(|universe| universe.set_buffer_size(bytes));
+        Ok(())
+    }
+
+    /// Every rank's ending, on every rank.
+    fn gather(&self, own: &Ending) -> Vec<Ending> {
+        let (counters, values) = own.state.to_parts();
+        let nanos = own.last_update.nanos() as u64;
+        let head = [own.sent, nanos, wire::stop_code(own.stop), own.accepted.is_some().into()];
+        let accepted = own.accepted.as_deref().unwrap_or(own.state.z());
+        let mine = wire::words(&[&head[..], &counters].concat(), &[accepted, &values].concat());
+        let mut all = vec![0; mine.len() * self.count()];
+        self.world.all_gather_into(&mine[..], &mut all[..]);
+        let ending = |words: &[u64]| {
+            let (accepted, values) = words[7..].split_at(accepted.len());
+            Ending {
+                state: own.state.with_parts([words[4], words[5], words[6]], &wire::numbers(values)),
+                sent: words[0],
+                last_update: Time::from_nanos(words[1] as i64),
+                stop: wire::stop_of(words[2]).unwrap_or(Stop::Interrupted),
+                accepted: (words[3] != 0).then(|| wire::numbers(accepted)),
+            }
+        };
+        all.chunks(mine.len()).map(ending).collect()
+    }
+}
+
+impl Training<'_> {
+    /// Runs this rank's node, and returns the outcome of all. The objective is asked only about
+    /// this rank's summand, and `observer` is called on rank 0 alone.
+    ///
+    /// `sink` is flushed before each broadcast, so the logs of a killed job agree with each other.
+    /// Their times are the host's clock. After [`RunError::Silent`], leave `ranks` alone and exit.
+    pub fn on_ranks(
+        &self,
+        ranks: &mut Ranks,
+        sink: Option<&mut dyn Sink>,
+        mut observer: impl FnMut(&Progress<'_>) -> ControlFlow<()>,
+    ) -> Result<Outcome, RunError> {
+        let (me, count, nodes) = (ranks.rank(), ranks.count(), self.plan.nodes());
+        let mut journal = Journal::new(sink.map(|sink| sink as &mut dyn Sink), None);
+        let prepared = self.checked_clocks().and_then(|clocks| {
+            require!(
+                nodes == count,
+                "this run has {nodes} nodes: start it with mpiexec -n {nodes}, not {count}"
+            );
+            ranks.reserve(self.plan.graph.out_neighbours(me).len(), self.objective.dimension())?;
+            if me == 0 {
+                journal.meta(|| self.plan.meta())?;
+            }
+            Ok(clocks[me])
+        });
+        let clock = ranks.agree(prepared)?;
+        let census = (me == 0).then(|| self.census(&mut observer));
+        let ending = Worker::new(self, me, clock, &mut Buffered(&ranks.world), journal, census).run();
+        if let Err(silent @ RunError::Silent { .. }) = ending {
+            std::mem::forget(ranks.universe.take());
+            return Err(silent);
+        }
+        Ok(outcome(ranks.gather(&ranks.agree(ending)?)))
+    }
+}
+
+/// MPI's buffered mode, which copies a packet and returns at once.
+struct Buffered<'a>(&'a SimpleCommunicator);
+
+impl Port for Buffered<'_> {
+    /// `mpiexec` leaves a second between its SIGTERM and its SIGKILL.
+    const GRACE: Option<Duration> = Some(Duration::from_millis(500));
+
+    fn send(&mut self, to: usize, packet: Packet) {
+        self.0.process_at_rank(to as i32).buffered_send(&wire::encode(&packet)[..]);
+    }
+
+    fn receive(&mut self, wait: Duration) -> Option<(usize, Packet)> {
+        let deadline = Instant::now() + wait;
+        let probe = || self.0.any_process().immediate_matched_probe();
+        loop {
+            // Open MPI looks for a match before it makes progress, so one probe misses new arrivals.
+            if let Some(found) = probe().or_else(probe) {
+                let (words, status) = found.matched_receive_vec::<u64>();
+                let packet = wire::decode(&words).unwrap_or(Packet::Done(Stop::Interrupted));
+                return Some((status.source_rank() as usize, packet));
+            }
+            if Instant::now() >= deadline {
+                return None;
+            }
+            std::thread::sleep(NAP);
+        }
+    }
+
+    fn now(&self) -> Time {
+        time(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default())
+    }
+}

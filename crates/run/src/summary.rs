@@ -1,0 +1,211 @@
+//! What `simulate` and `run` report.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use crate::watch::worse;
+use crate::{Fault, Fired, Node, Outcome, Plan, Stop, Yardstick};
+
+/// The result of a run, as JSON or as text. A value that is unknown or not finite is JSON's `null`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    format: u32,
+    /// The algorithm's name.
+    pub algorithm: &'static str,
+    /// The problem's kind.
+    pub problem: String,
+    /// The number of nodes.
+    pub nodes: usize,
+    /// The stepsize ρ.
+    pub stepsize: asyspa_model::Stepsize,
+    /// Why the run ended.
+    #[serde(serialize_with = "stop_name")]
+    pub stop: Stop,
+    /// The updates of all nodes together.
+    pub updates: u64,
+    /// The messages sent to other nodes.
+    pub messages: u64,
+    /// The real time that training took.
+    pub seconds: f64,
+    /// The simulated time of the last update.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub virtual_seconds: Option<f64>,
+    /// Whether some node's z is not finite.
+    pub diverged: bool,
+    /// The worst node's f − f*.
+    pub gap: Option<f64>,
+    /// f − f* at the model, divided by `samples` where there is a data set.
+    pub averaged_error: Option<f64>,
+    /// f at the model.
+    pub f: f64,
+    /// The optimal value.
+    pub f_star: Option<f64>,
+    /// A proven bound on the error of `f_star`.
+    pub f_star_gap: Option<f64>,
+    /// The rows of the data set.
+    pub samples: Option<usize>,
+    /// The injected fault.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "fault_fields")]
+    pub fault: Option<(Fault, Option<Fired>)>,
+    /// What was skipped or assumed on the way.
+    pub notes: Vec<String>,
+    /// Each node's number of updates.
+    #[serde(serialize_with = "by_node")]
+    pub node_updates: Vec<u64>,
+    /// A minimizer.
+    pub optimum: Option<Vec<f64>>,
+    /// The result as one point: [`Outcome::model`].
+    pub model: Vec<f64>,
+    /// Each node's estimate at its last update.
+    #[serde(serialize_with = "by_node")]
+    pub z: Vec<Vec<f64>>,
+}
+
+impl Summary {
+    /// Measures a real run. `total` gives f at a point, and is called in the same order on every
+    /// MPI rank.
+    pub fn new(plan: &Plan, outcome: &Outcome, yardstick: &Yardstick, total: impl Fn(&[f64]) -> f64) -> Self {
+        let Yardstick { problem, optimum } = yardstick;
+        let gap = |x: &[f64]| {
+            // Only rank 0 knows f*, but every rank must add its part of f.
+            let value = problem.samples().map(|_| total(x));
+            yardstick.gap_given(x, || value.unwrap_or(f64::NAN))
+        };
+        let f = total(&outcome.model);
+        Self {
+            format: 1,
+            algorithm: plan.algorithm.name(),
+            problem: problem.spec().kind().to_owned(),
+            nodes: plan.nodes(),
+            stepsize: plan.stepsize,
+            stop: outcome.stop,
+            updates: outcome.updates,
+            messages: outcome.messages,
+            seconds: outcome.time.seconds(),
+            virtual_seconds: None,
+            diverged: outcome.nodes.iter().flat_map(Node::z).any(|entry| !entry.is_finite()),
+            gap: outcome.nodes.iter().filter_map(|node| gap(node.z())).reduce(worse),
+            averaged_error: yardstick.gap_given(&outcome.model, || f).map(|gap| yardstick.averaged(gap)),
+            f,
+            f_star: optimum.as_ref().map(|optimum| optimum.value),
+            f_star_gap: optimum.as_ref().map(|optimum| optimum.certified_gap),
+            samples: problem.samples(),
+            fault: None,
+            notes: Vec::new(),
+            node_updates: outcome.nodes.iter().map(Node::updates).collect(),
+            optimum: optimum.as_ref().map(|optimum| optimum.point.clone()),
+            model: outcome.model.clone(),
+            z: outcome.nodes.iter().map(|node| node.z().to_vec()).collect(),
+        }
+    }
+
+    /// Marks the run as a simulation that took `seconds` of real time.
+    #[must_use]
+    pub fn simulated(self, seconds: f64) -> Self {
+        Self { virtual_seconds: Some(self.seconds), seconds, ..self }
+    }
+
+    fn rows(&self) -> Vec<(&'static str, String)> {
+        let time = match self.virtual_seconds {
+            Some(simulated) => format!("{} s simulated, in {} s", short(simulated), short(self.seconds)),
+            None => format!("{} s", short(self.seconds)),
+        };
+        let mut rows = vec![
+            ("updates", format!("{}, with {} messages", self.updates, self.messages)),
+            ("time", time),
+            ("stopped", self.stop_in_words().to_owned()),
+        ];
+        rows.extend(self.fault.map(|(fault, fired)| ("fault", fault.story(fired))));
+        rows.extend(
+            self.diverged.then(|| ("diverged", "try a smaller --stepsize or a larger --min-weight".into())),
+        );
+        let unknown = || "unknown, without a reference optimum".to_owned();
+        rows.push((
+            "gap",
+            self.gap.map_or_else(unknown, |gap| format!("{} (f − f* at the worst node)", short(gap))),
+        ));
+        if let Some((error, samples)) = self.averaged_error.zip(self.samples) {
+            rows.push(("error", format!("{} (f − f* at the model, over {samples} rows)", short(error))));
+        }
+        let best = self.f_star.map(|best| format!(", against f* = {}", precise(best)));
+        rows.push(("f", format!("{} at the model{}", precise(self.f), best.unwrap_or_default())));
+        rows.push(("model", point(&self.model)));
+        rows.extend(self.optimum.as_deref().map(|optimum| ("optimum", point(optimum))));
+        rows
+    }
+
+    fn stop_in_words(&self) -> &'static str {
+        match self.stop {
+            Stop::Updates => "after the planned updates",
+            Stop::Time => "at the time limit",
+            Stop::Observer => "at the target error",
+            Stop::Interrupted => "on an interrupt; this is the result so far",
+            Stop::Timetable => "at the end of the schedule",
+            Stop::Stuck => {
+                "early, because no node can update: all wait for weight or a message that will not come"
+            }
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { algorithm, problem, nodes, stepsize, .. } = self;
+        let plural = if *nodes == 1 { "" } else { "s" };
+        writeln!(f, "{algorithm} on {nodes} node{plural}, problem {problem}, stepsize {stepsize}")?;
+        self.rows().iter().try_for_each(|(label, text)| writeln!(f, "  {label:<9}{text}"))?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))
+    }
+}
+
+fn rounded(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits - 1);
+    match scientific.parse::<f64>() {
+        Ok(plain) if plain == 0.0 || (1e-3..1e7).contains(&plain.abs()) => plain.to_string(),
+        _ => scientific,
+    }
+}
+
+fn short(value: f64) -> String {
+    rounded(value, 4)
+}
+
+fn precise(value: f64) -> String {
+    rounded(value, 10)
+}
+
+fn point(x: &[f64]) -> String {
+    const SHOWN: usize = 4;
+    let entries: Vec<_> = x.iter().take(SHOWN).map(|&entry| rounded(entry, 6)).collect();
+    let more = if x.len() > SHOWN { format!(", … {} in all", x.len()) } else { String::new() };
+    format!("({}{more})", entries.join(", "))
+}
+
+fn by_node<T: Serialize, S: Serializer>(values: &[T], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(values.iter().enumerate().map(|(node, value)| (node.to_string(), value)))
+}
+
+/// The only observer of a summarized run is the one that watches for the target.
+fn stop_name<S: Serializer>(stop: &Stop, serializer: S) -> Result<S::Ok, S::Error> {
+    if *stop == Stop::Observer { serializer.serialize_str("target") } else { serializer.collect_str(stop) }
+}
+
+/// Nodes are named as the audit's findings name them.
+fn fault_fields<S: Serializer>(
+    fault: &Option<(Fault, Option<Fired>)>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let fields = fault.map(|(fault, fired)| {
+        serde_json::json!({
+            "kind": fault.kind.name(),
+            "fired": fired.is_some(),
+            "node": fired.map(|fired| fired.node.to_string()),
+            "peer": fired.and_then(|fired| fired.peer).map(|peer| peer.to_string()),
+            "time": fired.map(|fired| fired.time),
+            "update": fired.map(|fired| fired.update),
+        })
+    });
+    fields.serialize(serializer)
+}

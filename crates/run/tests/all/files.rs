@@ -1,0 +1,44 @@
+//! Edge lists and saved models.
+
+use asyspa_run::{EdgeList, ModelFile};
+
+fn read<T>(
+    text: &str,
+    reader: impl Fn(&std::path::Path) -> Result<T, asyspa_files::FileError>,
+) -> Result<T, String> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("file"), text).unwrap();
+    reader(&folder.path().join("file")).map_err(|error| error.to_string())
+}
+
+#[test]
+fn edge_lists_read_as_people_write_them() {
+    for text in [
+        "0 1\n1 2\n2 0\n",
+        "# a ring\r\n0,1\r\n\r\n1,2\r\n2,0",
+        "0 1 {}\n1 2 {}\n2 0 {}\n",
+        "a -> b\nb -> c\nc -> a\n",
+        "w1->w2\nw2->w10\nw10->w1\n",
+        "My ring\n To ;FROM\n1;0\n2;1\n0;2\n",
+        ",source,target\n0,0.0,1\n1,1.0,2\n2,2.0,0\n",
+    ] {
+        let edges: Vec<_> = read(text, EdgeList::read).unwrap().graph.edges().collect();
+        assert_eq!(edges, [(0, 1), (1, 2), (2, 0)], "{text}");
+    }
+}
+
+#[test]
+fn doubtful_edge_lists_are_refused_at_their_line() {
+    for (text, place) in
+        [("0 1\n1 2 3\n2 0\n", "file:2"), ("left,right\n0,1\n1,0\n", "file:1"), ("", "has 0")]
+    {
+        let error = read(text, EdgeList::read).unwrap_err();
+        assert!(error.contains(place), "{error}");
+    }
+}
+
+#[test]
+fn a_model_opens_by_its_format() {
+    assert_eq!(read(r#"{"format":1,"x":[0.1,2],"later":true}"#, ModelFile::read).unwrap().x, [0.1, 2.0]);
+    assert!(read(r#"{"format":2,"x":"new"}"#, ModelFile::read).unwrap_err().contains("format 2"));
+}
