@@ -47,17 +47,24 @@ pub struct Axis {
     pub label: String,
     /// How it is spaced.
     pub scale: Scale,
+    /// What stands at 0, 1, 2, … on an axis of names. Empty on an axis of numbers.
+    pub names: Vec<String>,
 }
 
 impl Axis {
     /// An evenly spaced axis.
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), scale: Scale::Linear }
+        Self { label: label.into(), scale: Scale::Linear, names: Vec::new() }
     }
 
     /// A logarithmic axis.
     pub fn log(label: impl Into<String>) -> Self {
-        Self { label: label.into(), scale: Scale::Log }
+        Self { scale: Scale::Log, ..Self::linear(label) }
+    }
+
+    /// An axis with `names[i]` at i, such as a run's nodes.
+    pub fn named(label: impl Into<String>, names: Vec<String>) -> Self {
+        Self { names, ..Self::linear(label) }
     }
 }
 

@@ -1,0 +1,71 @@
+//! An output folder whose files appear together or not at all.
+
+use std::path::{Path, PathBuf};
+
+use asyspa_files::{FileError, Guard, Staged};
+use asyspa_model::Figure;
+
+use crate::plot;
+
+/// Files on their way into a folder. None takes its name before [`Self::commit`], so an error on
+/// the way leaves whatever the folder held before.
+#[derive(Debug)]
+#[must_use = "the files of a folder that is not committed are deleted"]
+pub struct Folder<'a> {
+    path: PathBuf,
+    guard: &'a Guard,
+    files: Vec<(PathBuf, Staged)>,
+}
+
+impl<'a> Folder<'a> {
+    /// Starts on the folder `path`, which need not exist. `guard` holds the command's inputs.
+    pub fn new(path: impl AsRef<Path>, guard: &'a Guard) -> Self {
+        Self { path: path.as_ref().to_owned(), guard, files: Vec::new() }
+    }
+
+    /// Adds the file `name`.
+    pub fn add(&mut self, name: &str, contents: impl AsRef<[u8]>) -> Result<(), FileError> {
+        let path = self.path.join(name);
+        let staged = self.guard.stage(&path, contents)?;
+        self.files.push((path, staged));
+        Ok(())
+    }
+
+    /// Adds `NAME.svg` and `NAME.csv` for each figure. A name that repeats gets a number.
+    pub fn add_figures(&mut self, figures: &[Figure]) -> Result<(), FileError> {
+        for (figure, stem) in figures.iter().zip(file_stems(figures)) {
+            self.add(&format!("{stem}.svg"), plot::svg(figure))?;
+            self.add(&format!("{stem}.csv"), plot::csv(figure))?;
+        }
+        Ok(())
+    }
+
+    /// Puts every file in place, and lists them.
+    pub fn commit(self) -> Result<Vec<PathBuf>, FileError> {
+        self.files.into_iter().map(|(path, staged)| staged.commit().map(|()| path)).collect()
+    }
+}
+
+/// Writes each figure into `folder` as SVG with its data as CSV, and lists the files.
+pub fn write_figures(
+    folder: impl AsRef<Path>,
+    figures: &[Figure],
+    guard: &Guard,
+) -> Result<Vec<PathBuf>, FileError> {
+    let mut folder = Folder::new(folder, guard);
+    folder.add_figures(figures)?;
+    folder.commit()
+}
+
+/// The figures' names as distinct file names that stay inside their folder.
+pub(crate) fn file_stems(figures: &[Figure]) -> Vec<String> {
+    let mut stems: Vec<String> = Vec::new();
+    for figure in figures {
+        let plain = |c: char| if c.is_ascii_alphanumeric() || "-_.".contains(c) { c } else { '-' };
+        let name: String = figure.name.chars().take(100).map(plain).collect();
+        let name = Some(name.trim_matches(['-', '.'])).filter(|name| !name.is_empty()).unwrap_or("figure");
+        let mut choices = std::iter::once(name.to_owned()).chain((2..).map(|copy| format!("{name}-{copy}")));
+        stems.extend(choices.find(|stem| !stems.iter().any(|taken| taken.eq_ignore_ascii_case(stem))));
+    }
+    stems
+}

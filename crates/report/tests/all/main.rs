@@ -1,0 +1,4 @@
+//! Tests of the plots, the page and the output folder.
+
+mod folder;
+mod plots;
