@@ -23,6 +23,11 @@ pub struct Block {
 }
 
 impl Block {
+    /// The block of `text`, which starts on `first_line`.
+    pub fn new(text: String, first_line: u64) -> Self {
+        Self { text, first_line }
+    }
+
     /// Each line with its number.
     pub fn lines(&self) -> impl Iterator<Item = (u64, &str)> {
         (self.first_line..).zip(self.text.lines())

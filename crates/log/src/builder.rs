@@ -2,9 +2,12 @@
 
 use std::io;
 
+use asyspa_files::limits;
 use asyspa_model::Time;
 
-use crate::{Event, EventKind, EventLog, Meta, Sink, UpdateRecord, Values};
+use crate::event_log::Part;
+use crate::store::{Label, check_share};
+use crate::{Event, EventKind, EventLog, Meta, Sink, UpdateRecord};
 
 /// A [`Sink`] that keeps its events, for auditing a run without writing it down. Lines are
 /// numbered as if each call had written one.
@@ -18,50 +21,49 @@ pub struct LogBuilder {
 impl LogBuilder {
     /// An empty log whose locations name `file`.
     pub fn new(file: impl Into<String>) -> Self {
-        Self { log: EventLog { files: vec![(file.into(), 0)], ..EventLog::default() }, lines: 0, nodes: 0 }
+        let parts = vec![Part { name: file.into(), first_event: 0, origin: None }];
+        Self { log: EventLog { parts, ..EventLog::default() }, lines: 0, nodes: 0 }
     }
 
     /// The log so far. Its nodes are named `0`, `1`, … up to the highest number seen.
     pub fn finish(mut self) -> EventLog {
         self.log.names = (0..self.nodes).map(|node| node.to_string()).collect();
+        self.log.notes.extend(self.log.columns.finish());
         self.log
     }
 
-    fn push(
-        &mut self,
-        time: Time,
-        node: usize,
-        kind: EventKind,
-        detail: usize,
-        id: Option<u64>,
-        share: Option<f64>,
-    ) {
-        self.lines += 1;
-        let event = Event { time, node: node as u32, detail: detail as u32, line: self.lines, kind };
-        self.nodes = self.nodes.max(node.max(event.peer().unwrap_or(0)) + 1);
-        self.log.events.push(event);
-        self.log.ids.push(id);
-        self.log.shares.push(share);
+    #[inline]
+    fn event(&mut self, time: Time, kind: EventKind, node: usize, peer: usize) -> io::Result<Event> {
+        if node.max(peer) >= limits::NODES || self.log.events().len() >= limits::EVENTS {
+            let (nodes, events) = (limits::NODES, limits::EVENTS);
+            return Err(refusal(format!("a log holds at most {nodes} nodes and {events} events")));
+        }
+        self.lines = self.lines.saturating_add(1);
+        self.nodes = self.nodes.max(node.max(peer) + 1);
+        Ok(Event { time, node: node as u32, detail: peer as u32, line: self.lines, kind, fields: 0 })
     }
 
-    fn push_values(&mut self, time: Time, node: usize, kind: EventKind, record: &UpdateRecord<'_>) {
-        let UpdateRecord { x, y, z, grad, step, l } = *record;
-        self.log.dimension = self.log.dimension.max(x.len()).max(z.len()).max(grad.len());
-        self.push(time, node, kind, self.log.values.len(), None, None);
-        self.log.values.push(Values { x: x.to_vec(), y, z: z.to_vec(), grad: grad.to_vec(), step, l });
+    fn push_values(&mut self, event: Event, values: &UpdateRecord<'_>) -> io::Result<()> {
+        self.log.columns.push_values(event, values).map_err(refusal)?;
+        self.log.columns.spill_if_large();
+        Ok(())
     }
+}
+
+fn refusal(cause: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, cause)
 }
 
 impl Sink for LogBuilder {
     fn meta(&mut self, meta: &Meta) -> io::Result<()> {
-        self.lines += 1;
+        self.lines = self.lines.saturating_add(1);
         self.log.meta = meta.clone();
         Ok(())
     }
 
     fn init(&mut self, time: Time, node: usize, x: &[f64]) -> io::Result<()> {
-        self.push_values(time, node, EventKind::Init, &UpdateRecord { x, ..UpdateRecord::default() });
-        Ok(())
+        let event = self.event(time, EventKind::Init, node, 0)?;
+        self.push_values(event, &UpdateRecord { x, ..UpdateRecord::default() })
     }
 
     fn send(
@@ -72,24 +74,20 @@ impl Sink for LogBuilder {
         id: Option<u64>,
         share: Option<f64>,
     ) -> io::Result<()> {
-        self.push(time, node, EventKind::Send, peer, id, share);
+        share.map_or(Ok(()), check_share).map_err(refusal)?;
+        let event = self.event(time, EventKind::Send, node, peer)?;
+        self.log.columns.push_message(event, id.map(Label::Number), share);
         Ok(())
     }
 
     fn recv(&mut self, time: Time, node: usize, peer: usize, id: Option<u64>) -> io::Result<()> {
-        self.push(time, node, EventKind::Recv, peer, id, None);
+        let event = self.event(time, EventKind::Recv, node, peer)?;
+        self.log.columns.push_message(event, id.map(Label::Number), None);
         Ok(())
     }
 
     fn update(&mut self, time: Time, node: usize, values: &UpdateRecord<'_>) -> io::Result<()> {
-        let logged = &mut self.log.logged;
-        logged.x |= !values.x.is_empty();
-        logged.y |= values.y.is_some();
-        logged.z |= !values.z.is_empty();
-        logged.grad |= !values.grad.is_empty();
-        logged.step |= values.step.is_some();
-        logged.l |= values.l.is_some();
-        self.push_values(time, node, EventKind::Update, values);
-        Ok(())
+        let event = self.event(time, EventKind::Update, node, 0)?;
+        self.push_values(event, values)
     }
 }

@@ -1,5 +1,7 @@
 //! Why a log cannot be read.
 
+use asyspa_files::FileError;
+
 use crate::Location;
 
 /// Why a log cannot be read. Every message says what to change.
@@ -14,4 +16,25 @@ pub enum LogError {
         /// What is wrong, and what to change.
         cause: String,
     },
+    /// Something is wrong with the log as a whole.
+    #[error("{log}: {cause}")]
+    Unusable {
+        /// The file or folder, as it was named to the reader.
+        log: String,
+        /// What is wrong, and what to change.
+        cause: String,
+    },
+    /// A file cannot be opened or decoded.
+    #[error(transparent)]
+    File(FileError),
+}
+
+impl From<FileError> for LogError {
+    fn from(error: FileError) -> Self {
+        match error {
+            FileError::Invalid { file, line, cause } => Self::Invalid { at: Location { file, line }, cause },
+            FileError::Unusable { file, cause } => Self::Unusable { log: file, cause },
+            error => Self::File(error),
+        }
+    }
 }

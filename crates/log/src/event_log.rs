@@ -1,121 +1,40 @@
 //! A log in memory.
 
-use std::fmt;
+use std::path::PathBuf;
+use std::time::SystemTime;
 
-use asyspa_model::Time;
+use asyspa_files::FileError;
 
-use crate::{LogError, Meta};
+use crate::event::has;
+use crate::store::{Columns, Label};
+use crate::{Event, Location, LogError, Logged, Meta, Scalars, Values};
 
-/// What an [`Event`] records.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum EventKind {
-    /// A node's starting point.
-    Init,
-    /// A message leaves.
-    Send,
-    /// A message arrives.
-    Recv,
-    /// A node takes a step.
-    Update,
+/// One file of a log.
+#[derive(Debug)]
+pub(crate) struct Part {
+    pub(crate) name: String,
+    pub(crate) first_event: usize,
+    pub(crate) origin: Option<Origin>,
 }
 
-/// One row of a log. Its optional fields are asked of the [`EventLog`] by the row's index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Event {
-    pub(crate) time: Time,
-    pub(crate) node: u32,
-    /// The peer of a send or recv; the slot of the values of an init or update.
-    pub(crate) detail: u32,
-    pub(crate) line: u32,
-    pub(crate) kind: EventKind,
-}
-
-impl Event {
-    /// When it happened, on its node's clock.
-    #[inline]
-    pub fn time(&self) -> Time {
-        self.time
-    }
-
-    /// Its node, as an index into [`EventLog::names`].
-    #[inline]
-    pub fn node(&self) -> usize {
-        self.node as usize
-    }
-
-    /// What happened.
-    #[inline]
-    pub fn kind(&self) -> EventKind {
-        self.kind
-    }
-
-    /// The other node of a send or recv.
-    #[inline]
-    pub fn peer(&self) -> Option<usize> {
-        matches!(self.kind, EventKind::Send | EventKind::Recv).then_some(self.detail as usize)
-    }
-}
-
-/// A line of a file.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Location {
-    /// The file, as it was named to the reader.
-    pub file: String,
-    /// The line, from 1.
-    pub line: u64,
-}
-
-impl fmt::Display for Location {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
-    }
-}
-
-/// The numbers on one init or update. What was not logged is empty or `None`.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Values {
-    /// The starting point, or the value after the step and before the split.
-    pub x: Vec<f64>,
-    /// The weight y_i.
-    pub y: Option<f64>,
-    /// The estimate z_i.
-    pub z: Vec<f64>,
-    /// The subgradient.
-    pub grad: Vec<f64>,
-    /// The step α_i.
-    pub step: Option<f64>,
-    /// The counter l_i after the update.
-    pub l: Option<u64>,
-}
-
-/// Which values appear on at least one update of a log.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each is the field of `Values` with the same name")]
-pub struct Logged {
-    pub x: bool,
-    pub y: bool,
-    pub z: bool,
-    pub grad: bool,
-    pub step: bool,
-    pub l: bool,
+/// A file on disk as it was when read, to tell whether its lines are still the log's.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Origin {
+    pub(crate) path: PathBuf,
+    pub(crate) bytes: u64,
+    pub(crate) modified: Option<SystemTime>,
 }
 
 /// The events of one run, in the order of their files and lines.
+///
+/// An event takes 24 bytes, and an optional field takes memory only in a log that has it. The
+/// vectors of a long log are kept in an unnamed temporary file.
 #[derive(Debug, Default)]
 pub struct EventLog {
     pub(crate) names: Vec<String>,
-    pub(crate) events: Vec<Event>,
-    /// Each file's name and the index of its first event.
-    pub(crate) files: Vec<(String, usize)>,
-    pub(crate) ids: Vec<Option<u64>>,
-    pub(crate) shares: Vec<Option<f64>>,
-    pub(crate) values: Vec<Values>,
-    pub(crate) logged: Logged,
-    pub(crate) dimension: usize,
+    pub(crate) columns: Columns,
+    pub(crate) parts: Vec<Part>,
+    pub(crate) files: Vec<PathBuf>,
     pub(crate) meta: Meta,
     pub(crate) truncated: Vec<Location>,
     pub(crate) notes: Vec<String>,
@@ -130,55 +49,73 @@ impl EventLog {
     /// All events. Other methods name an event by its index here.
     #[inline]
     pub fn events(&self) -> &[Event] {
-        &self.events
+        &self.columns.events
     }
 
-    /// What the log's `meta` lines say.
+    /// What the log's `meta` lines say. A field that could not be understood is `None`, and is
+    /// named in [`Self::notes`].
     pub fn meta(&self) -> &Meta {
         &self.meta
     }
 
+    /// The files that were read, with `-` for standard input: what no output may overwrite.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
     /// The file and line of an event.
     pub fn location(&self, event: usize) -> Location {
-        let file = self.files.iter().rfind(|(_, first)| *first <= event);
         Location {
-            file: file.map(|(name, _)| name.clone()).unwrap_or_default(),
-            line: self.events.get(event).map_or(0, |event| event.line.into()),
+            file: self.parts.get(self.part_of(event)).map(|part| part.name.clone()).unwrap_or_default(),
+            line: self.events().get(event).map_or(0, |event| event.line.into()),
         }
     }
 
-    /// A key for the id of a send or recv: two events have equal keys when their ids are equal.
+    pub(crate) fn part_of(&self, event: usize) -> usize {
+        self.parts.partition_point(|part| part.first_event <= event).saturating_sub(1)
+    }
+
+    /// A key for the id of a send or recv: two events have equal keys exactly when their ids are
+    /// equal. An id that is a whole number below 2^63 is its own key.
     #[inline]
     pub fn id(&self, event: usize) -> Option<u64> {
-        self.ids.get(event).copied().flatten()
+        self.columns.id(event)
     }
 
     /// The id of a send or recv as it was written.
     pub fn id_text(&self, event: usize) -> Option<String> {
-        self.id(event).map(|id| id.to_string())
+        self.columns.id_label(event).as_ref().map(Label::to_string)
     }
 
     /// The share that a send logs: a finite number in (0, 1].
     #[inline]
     pub fn share(&self, event: usize) -> Option<f64> {
-        self.shares.get(event).copied().flatten()
+        self.columns.share(event)
     }
 
     /// Which values appear on at least one update.
     pub fn logged(&self) -> Logged {
-        self.logged
+        let bits = [has::X, has::Y, has::Z, has::GRAD, has::STEP, has::L];
+        let [x, y, z, grad, step, l] = bits.map(|bit| self.columns.on_updates & bit != 0);
+        Logged { x, y, z, grad, step, l }
     }
 
     /// The length of every x, z and grad; 0 when there are none.
     pub fn dimension(&self) -> usize {
-        self.dimension
+        self.columns.dimension
     }
 
-    /// Overwrites `values` with those of an init or update.
+    /// The y, step and l of an update. These are always in memory.
+    #[inline]
+    pub fn scalars(&self, event: usize) -> Scalars {
+        self.columns.scalars(event)
+    }
+
+    /// Overwrites `values` with those of an init or update, reusing its buffers.
+    #[inline]
     pub fn values(&self, event: usize, values: &mut Values) -> Result<(), LogError> {
-        let slot = self.events.get(event).filter(|event| event.peer().is_none());
-        *values = slot.and_then(|event| self.values.get(event.detail as usize)).cloned().unwrap_or_default();
-        Ok(())
+        let file = || "the temporary file that holds the log's vectors".to_owned();
+        self.columns.values(event, values).map_err(|error| FileError::Read { file: file(), error }.into())
     }
 
     /// The last lines that a crash cut off, and that were left out.

@@ -2,14 +2,21 @@
 
 mod builder;
 mod error;
+mod event;
 mod event_log;
 mod meta;
+mod read;
 mod record;
 mod schedule;
+mod store;
+mod write;
 
 pub use builder::LogBuilder;
 pub use error::LogError;
-pub use event_log::{Event, EventKind, EventLog, Location, Logged, Values};
+pub use event::{Event, EventKind, Location, Logged, Scalars, Values};
+pub use event_log::EventLog;
 pub use meta::{DeclaredGraph, Meta};
+pub use read::{OptionError, ReadOptions, Rename, TimeUnit, read, read_from};
 pub use record::{Sink, UpdateRecord};
 pub use schedule::{Message, Schedule, Skew, Stray, StrayKind, Update};
+pub use write::{JsonLinesWriter, Recorder};

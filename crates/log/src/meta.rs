@@ -2,6 +2,9 @@
 
 use asyspa_model::{Stepsize, Topology};
 
+/// The version of the log format that this release writes, and the highest that it reads.
+pub(crate) const FORMAT: u64 = 1;
+
 /// The fields of a log's `meta` line.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]

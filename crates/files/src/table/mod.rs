@@ -34,7 +34,7 @@ pub struct Table {
     input: Input,
     dialect: Dialect,
     notes: Vec<String>,
-    commented_rows: Option<(u64, usize)>,
+    commented_rows: Vec<u64>,
 }
 
 impl Table {
@@ -53,12 +53,17 @@ impl Table {
             None => input.unread(&block.text, block.first_line),
         }
         let dialect = Dialect::sniff(input.peek()?, declared);
-        Ok(Self { input, dialect, notes: Vec::new(), commented_rows: None })
+        Ok(Self { input, dialect, notes: Vec::new(), commented_rows: Vec::new() })
     }
 
     /// The input that is being read.
     pub fn input(&self) -> &Input {
         &self.input
+    }
+
+    /// The input that is being read, to look ahead in.
+    pub fn input_mut(&mut self) -> &mut Input {
+        &mut self.input
     }
 
     /// How the cells and numbers are written.
@@ -128,7 +133,7 @@ impl Table {
             while let Some(row) = rows.next_row() {
                 visit(&row?)?;
             }
-            self.note_commented_rows(rows.commented_rows());
+            self.commented_rows.extend(rows.commented_rows());
         }
         Ok(())
     }
@@ -138,20 +143,18 @@ impl Table {
         self.input.next_block(|text| self.dialect.whole_rows(text))
     }
 
-    /// Adds what [`Rows::commented_rows`] found in a block to the notes.
-    pub fn note_commented_rows(&mut self, lines: &[u64]) {
-        if let Some(&first) = lines.first() {
-            self.commented_rows.get_or_insert((first, 0)).1 += lines.len();
-        }
+    /// The note for the lines of `file` that [`Rows::commented_rows`] found.
+    pub fn note_on_commented_rows(file: &str, lines: &[u64]) -> Option<String> {
+        let (name, line) = (escape::terminal(file), lines.first()?);
+        Some(match lines.len() - 1 {
+            0 => format!("{name}:{line}: skipped a row that is commented out"),
+            more => format!("{name}:{line}: skipped this row and {more} more that are commented out"),
+        })
     }
 
     /// What was guessed or skipped so far, in words for the user.
     pub fn notes(&self) -> Vec<String> {
-        let name = escape::terminal(self.input.name());
-        let commented = self.commented_rows.map(|(line, count)| match count {
-            1 => format!("{name}:{line}: skipped a row that is commented out"),
-            _ => format!("{name}:{line}: skipped this row and {} more that are commented out", count - 1),
-        });
+        let commented = Self::note_on_commented_rows(self.input.name(), &self.commented_rows);
         self.input.notes().into_iter().chain(self.notes.iter().cloned()).chain(commented).collect()
     }
 }

@@ -1,0 +1,259 @@
+//! From the fields of rows, in either syntax, to the events of one block.
+
+use asyspa_files::escape::quoted;
+use asyspa_files::{Dialect, limits};
+
+use super::fields::Field;
+use super::meta::MetaLine;
+use super::time::{self, Written};
+use super::{TimeUnit, cells};
+use crate::store::{Columns, Label, NodeCodes, check_share};
+use crate::{Event, EventKind, Values};
+
+/// One row of a table, or one JSON object.
+pub(super) trait Record {
+    fn line(&self) -> u64;
+
+    /// The trimmed text of a field; empty if the row lacks it.
+    fn text(&self, field: Field) -> &str;
+
+    fn unit(&self) -> TimeUnit;
+
+    fn dialect(&self) -> &Dialect;
+
+    /// Fills the empty `numbers` with x, z or grad. Says whether a `null` was read as NaN.
+    #[inline]
+    fn vector(&self, field: Field, numbers: &mut Vec<f64>) -> Result<bool, String> {
+        vector_in_one_field(self, field, numbers)
+    }
+}
+
+#[inline]
+pub(super) fn vector_in_one_field(
+    record: &(impl Record + ?Sized),
+    field: Field,
+    numbers: &mut Vec<f64>,
+) -> Result<bool, String> {
+    match record.text(field) {
+        "" => Ok(false),
+        text => cells::vector(text, record.dialect(), numbers),
+    }
+}
+
+/// What is wrong with a row, and in which field.
+#[derive(Debug)]
+pub(super) struct Fault {
+    pub(super) field: Field,
+    pub(super) cause: String,
+}
+
+impl Field {
+    #[cold]
+    fn fault(self, cause: String) -> Box<Fault> {
+        Box::new(Fault { field: self, cause })
+    }
+
+    /// A fault whose cause reads on from the field's name.
+    #[cold]
+    fn invalid(self, cause: String) -> Box<Fault> {
+        self.fault(format!("{} = {cause}", self.name()))
+    }
+
+    #[cold]
+    fn missing(self) -> Box<Fault> {
+        let name = self.name();
+        self.fault(format!(
+            "this row has no {name}: add it or, if it goes by another name, pass --column {name}=NAME"
+        ))
+    }
+}
+
+/// The first lines that have each of the things that the user must be told about.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sightings {
+    pub(super) zoned: Option<u64>,
+    pub(super) zoneless: Option<u64>,
+    pub(super) null_in_vector: Option<u64>,
+}
+
+/// All that one block holds, up to its first error.
+#[derive(Debug, Default)]
+pub(super) struct Chunk {
+    pub(super) columns: Columns,
+    pub(super) nodes: NodeCodes,
+    pub(super) metas: Vec<MetaLine>,
+    pub(super) sightings: Sightings,
+    /// The fields that the block has a column or a key for.
+    pub(super) fields: u32,
+    pub(super) commented_rows: Vec<u64>,
+    pub(super) truncated: Option<u64>,
+    pub(super) error: Option<(u64, String)>,
+    values: Values,
+}
+
+/// The kind of event that `name` stands for; `Some(None)` for a `meta` line.
+#[inline]
+pub(super) fn event_named(name: &str) -> Option<Option<EventKind>> {
+    #[inline]
+    fn lower_case(name: &str) -> Option<Option<EventKind>> {
+        Some(match name {
+            "send" | "sent" => Some(EventKind::Send),
+            "recv" | "receive" | "received" => Some(EventKind::Recv),
+            "update" | "updated" => Some(EventKind::Update),
+            "init" | "initialize" | "initialise" => Some(EventKind::Init),
+            "meta" => None,
+            _ => return None,
+        })
+    }
+    lower_case(name).or_else(|| lower_case(&name.to_ascii_lowercase()))
+}
+
+impl Chunk {
+    /// Adds a row. A row that fails adds no event.
+    #[inline]
+    pub(super) fn push(&mut self, record: &impl Record) -> Result<(), Box<Fault>> {
+        let Some(kind) = kind(record)? else {
+            self.metas.push(MetaLine::new(record).map_err(|cause| Field::Format.fault(cause))?);
+            return Ok(());
+        };
+        let time = self.time(record)?;
+        let line = record.line().try_into().unwrap_or(u32::MAX);
+        let mut event = Event { time, node: 0, detail: 0, line, kind, fields: 0 };
+        if event.peer().is_some() {
+            let (node, peer) = ends(record, kind)?;
+            let id = Some(record.text(Field::Id)).filter(|id| !cells::is_gap(id));
+            let id = id.map(|id| label(Field::Id, id)).transpose()?;
+            let share = if kind == EventKind::Send { share(record)? } else { None };
+            (event.node, event.detail) = (self.nodes.code(node), self.nodes.code(peer));
+            self.columns.push_message(event, id, share);
+            return Ok(());
+        }
+        let node = actor(record)?;
+        self.read_values(record, kind)?;
+        event.node = self.nodes.code(node);
+        self.columns.push_values(event, &self.values.record()).map_err(|cause| Field::X.fault(cause))
+    }
+
+    #[inline]
+    fn time(&mut self, record: &impl Record) -> Result<asyspa_model::Time, Box<Fault>> {
+        let text = required(record, Field::Time)?;
+        let (time, written) =
+            time::parse(text, record.unit(), record.dialect()).map_err(|cause| Field::Time.fault(cause))?;
+        match written {
+            Written::Number => {}
+            Written::Zoned => _ = self.sightings.zoned.get_or_insert(record.line()),
+            Written::Zoneless => _ = self.sightings.zoneless.get_or_insert(record.line()),
+        }
+        Ok(time)
+    }
+
+    #[inline]
+    fn read_values(&mut self, record: &impl Record, kind: EventKind) -> Result<(), Box<Fault>> {
+        let Values { x, y, z, grad, step, l } = &mut self.values;
+        let updates = kind == EventKind::Update;
+        for (field, vector, wanted) in
+            [(Field::X, x, true), (Field::Z, z, updates), (Field::Grad, grad, updates)]
+        {
+            vector.clear();
+            if wanted && record.vector(field, vector).map_err(|cause| field.invalid(cause))? {
+                self.sightings.null_in_vector.get_or_insert(record.line());
+            }
+        }
+        (*y, *step, *l) = match updates {
+            true => (number(record, Field::Y)?, number(record, Field::Step)?, counter(record)?),
+            false => (None, None, None),
+        };
+        Ok(())
+    }
+}
+
+#[inline]
+fn required(record: &impl Record, field: Field) -> Result<&str, Box<Fault>> {
+    Some(record.text(field)).filter(|text| !text.is_empty()).ok_or_else(|| field.missing())
+}
+
+#[inline]
+fn kind(record: &impl Record) -> Result<Option<EventKind>, Box<Fault>> {
+    let name = required(record, Field::Event)?;
+    let advice = "use init, send, recv or update, and leave other rows out";
+    event_named(name).ok_or_else(|| Field::Event.fault(format!("unknown event {}: {advice}", quoted(name))))
+}
+
+#[inline]
+fn label(field: Field, text: &str) -> Result<Label<'_>, Box<Fault>> {
+    match text.len() {
+        0 => Err(field.missing()),
+        1..=limits::NAME_BYTES => Ok(cells::label(text)),
+        _ => Err(field.invalid(format!(
+            "{} is longer than the limit of {} bytes",
+            quoted(text),
+            limits::NAME_BYTES
+        ))),
+    }
+}
+
+/// The node and the peer of a send or recv, for which `src` and `dst` may stand.
+#[inline]
+fn ends(record: &impl Record, kind: EventKind) -> Result<(Label<'_>, Label<'_>), Box<Fault>> {
+    let (node, peer) = (record.text(Field::Node), record.text(Field::Peer));
+    if !node.is_empty() && !peer.is_empty() {
+        return Ok((label(Field::Node, node)?, label(Field::Peer, peer)?));
+    }
+    let (own, other) =
+        if kind == EventKind::Send { (Field::Src, Field::Dst) } else { (Field::Dst, Field::Src) };
+    let either = |field, text, stand_in| match (text, record.text(stand_in)) {
+        ("", text) if !text.is_empty() => label(stand_in, text),
+        (text, _) => label(field, text),
+    };
+    let (node, peer) = (either(Field::Node, node, own)?, either(Field::Peer, peer, other)?);
+    let claimed = record.text(own);
+    if !cells::is_gap(claimed) && cells::label(claimed) != node {
+        return Err(own.invalid(format!(
+            "{} is not this row's node, but a {} is logged by its {}: src is the sender and dst the receiver",
+            quoted(claimed),
+            kind.name(),
+            own.name(),
+        )));
+    }
+    Ok((node, peer))
+}
+
+/// The node of an init or update.
+#[inline]
+fn actor(record: &impl Record) -> Result<Label<'_>, Box<Fault>> {
+    let node = record.text(Field::Node);
+    if !node.is_empty() {
+        return label(Field::Node, node);
+    }
+    let given = |field| Some(record.text(field)).filter(|text| !cells::is_gap(text));
+    match (given(Field::Src), given(Field::Dst)) {
+        (Some(src), Some(dst)) if cells::label(src) != cells::label(dst) => Err(Field::Dst.fault(
+            "src and dst differ, so it is unclear whose step this is: leave one empty, or add a node field"
+                .into(),
+        )),
+        (src, dst) => label(Field::Node, src.or(dst).unwrap_or("")),
+    }
+}
+
+#[inline]
+fn number(record: &impl Record, field: Field) -> Result<Option<f64>, Box<Fault>> {
+    cells::number(record.text(field), record.dialect()).map_err(|cause| field.invalid(cause))
+}
+
+#[inline]
+fn share(record: &impl Record) -> Result<Option<f64>, Box<Fault>> {
+    let share = number(record, Field::Share)?.filter(|share| !share.is_nan());
+    share.map_or(Ok(()), check_share).map_err(|cause| Field::Share.fault(cause))?;
+    Ok(share)
+}
+
+#[inline]
+fn counter(record: &impl Record) -> Result<Option<u64>, Box<Fault>> {
+    let text = record.text(Field::L);
+    if cells::is_gap(text) {
+        return Ok(None);
+    }
+    let count = text.parse().ok().or_else(|| cells::exact_integer(number(record, Field::L).ok()??));
+    let advice = "l is the algorithm's counter; if this field is something else, pass --column l=";
+    count.map(Some).ok_or_else(|| Field::L.invalid(format!("{} is not a count: {advice}", quoted(text))))
+}

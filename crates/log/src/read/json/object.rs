@@ -1,0 +1,169 @@
+//! The fields of one JSON object.
+
+use asyspa_files::{Dialect, trim};
+
+use super::scan::{Malformed, bare_end, nested_end, string_end, token};
+use crate::read::chunk::Record;
+use crate::read::fields::{Field, Match, Meaning, ambiguity};
+use crate::read::{ReadOptions, TimeUnit};
+
+/// How many distinct keys have their meaning remembered.
+const REMEMBERED_KEYS: usize = 4096;
+
+/// One object at a time, with buffers that the next one reuses.
+pub(super) struct Object<'a> {
+    options: &'a ReadOptions,
+    meanings: rustc_hash::FxHashMap<&'a str, Option<Meaning>>,
+    dialect: Dialect,
+    pub(super) line: u64,
+    /// The fields that it has, and those of them whose text is in `unescaped`.
+    pub(super) present: u32,
+    escaped: u32,
+    texts: [&'a str; Field::COUNT],
+    unescaped: [String; Field::COUNT],
+    keys: [(&'a str, Match); Field::COUNT],
+    /// For each field with two keys that are equally sure, the second.
+    rivals: Vec<(Field, &'a str)>,
+    unit: TimeUnit,
+}
+
+impl<'a> Object<'a> {
+    pub(super) fn new(options: &'a ReadOptions) -> Self {
+        Self {
+            options,
+            meanings: Default::default(),
+            dialect: Dialect::default(),
+            line: 0,
+            present: 0,
+            escaped: 0,
+            texts: Default::default(),
+            unescaped: Default::default(),
+            keys: Default::default(),
+            rivals: Vec::new(),
+            unit: TimeUnit::default(),
+        }
+    }
+
+    /// Reads the object at byte `at` of `text`, and returns its end.
+    #[inline]
+    pub(super) fn read(&mut self, text: &'a str, mut at: usize) -> Result<usize, Malformed> {
+        let bytes = text.as_bytes();
+        (self.present, self.escaped) = (0, 0);
+        self.rivals.clear();
+        if bytes[at] != b'{' {
+            return Err(Malformed::Expected(at, "an object in braces"));
+        }
+        loop {
+            at = match token(bytes, at + 1)? {
+                (b'"', quote) => self.member(text, quote)?,
+                (b'}', close) => break at = close,
+                (_, other) => return Err(Malformed::Expected(other, "a key in double quotes")),
+            };
+            match token(bytes, at)? {
+                (b',', comma) => at = comma,
+                (b'}', close) => break at = close,
+                (_, other) => return Err(Malformed::Expected(other, "a comma or a closing brace")),
+            }
+        }
+        match self.rivals.first() {
+            None => Ok(at + 1),
+            Some(&(field, rival)) => {
+                Err(Malformed::Other(ambiguity(field, self.keys[field as usize].0, rival)))
+            }
+        }
+    }
+
+    /// Reads the key that opens at `quote` and its value, and returns the value's end.
+    #[inline]
+    fn member(&mut self, text: &'a str, quote: usize) -> Result<usize, Malformed> {
+        let bytes = text.as_bytes();
+        let (close, _) = string_end(bytes, quote + 1)?;
+        let key = &text[quote + 1..close];
+        let (first, start) = match token(bytes, close + 1)? {
+            (b':', colon) => token(bytes, colon + 1)?,
+            (_, other) => return Err(Malformed::Expected(other, "a colon")),
+        };
+        let (end, escaped) = match first {
+            b'"' => string_end(bytes, start + 1).map(|(close, escaped)| (close + 1, escaped))?,
+            b'[' | b'{' => (nested_end(bytes, start)?, false),
+            _ => (bare_end(bytes, start), false),
+        };
+        let value = match &text[start..end] {
+            "" => return Err(Malformed::Expected(start, "a value")),
+            "null" => "",
+            string if first == b'"' => trim(&string[1..string.len() - 1]),
+            other => other,
+        };
+        if let Some(field) = self.meaning(key).and_then(|meaning| self.claim(meaning, key)) {
+            self.texts[field as usize] = value;
+            if escaped {
+                let unescaped = serde_json::from_str(&text[start..end]);
+                self.unescaped[field as usize] =
+                    unescaped.map_err(|_| Malformed::Expected(start, "a string with valid escapes"))?;
+                self.escaped |= field.bit();
+            }
+        }
+        Ok(end)
+    }
+
+    #[inline]
+    fn meaning(&mut self, key: &'a str) -> Option<Meaning> {
+        if let Some(&meaning) = self.meanings.get(key) {
+            return meaning;
+        }
+        let unescaped = serde_json::from_str::<String>(&format!("\"{key}\""));
+        let meaning = self.options.meaning(unescaped.as_deref().unwrap_or(key));
+        if self.meanings.len() < REMEMBERED_KEYS {
+            self.meanings.insert(key, meaning);
+        }
+        meaning
+    }
+
+    /// The field that `key` fills, unless a key as sure or surer came before it.
+    #[inline]
+    fn claim(&mut self, Meaning { field, sureness, unit }: Meaning, key: &'a str) -> Option<Field> {
+        if self.present & field.bit() != 0 {
+            let earlier = self.keys[field as usize].1;
+            if earlier >= sureness {
+                self.rivals.extend((earlier == sureness).then_some((field, key)));
+                return None;
+            }
+            self.rivals.retain(|(other, _)| *other != field);
+            self.escaped &= !field.bit();
+        }
+        self.present |= field.bit();
+        self.keys[field as usize] = (key, sureness);
+        if field == Field::Time {
+            self.unit = unit;
+        }
+        Some(field)
+    }
+}
+
+impl Record for Object<'_> {
+    #[inline]
+    fn line(&self) -> u64 {
+        self.line
+    }
+
+    #[inline]
+    fn text(&self, field: Field) -> &str {
+        if self.present & field.bit() == 0 {
+            ""
+        } else if self.escaped & field.bit() == 0 {
+            self.texts[field as usize]
+        } else {
+            trim(&self.unescaped[field as usize])
+        }
+    }
+
+    #[inline]
+    fn unit(&self) -> TimeUnit {
+        self.unit
+    }
+
+    #[inline]
+    fn dialect(&self) -> &Dialect {
+        &self.dialect
+    }
+}

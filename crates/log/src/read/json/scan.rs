@@ -1,0 +1,116 @@
+//! Finds the ends of JSON values without building them.
+//!
+//! `serde_json` would refuse the `NaN` of a diverged run, and round a time to 16 digits.
+
+use asyspa_files::{is_comment, limits};
+
+/// Why a record is not JSON.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Malformed {
+    /// The text stops in the middle of the record.
+    Unfinished,
+    /// At this byte, something else was expected.
+    Expected(usize, &'static str),
+    TooDeep,
+    /// Well-formed, but not to be understood.
+    Other(String),
+}
+
+/// The first byte from `at` on that is no white space, and its place.
+#[inline]
+pub(super) fn token(text: &[u8], mut at: usize) -> Result<(u8, usize), Malformed> {
+    loop {
+        match text.get(at) {
+            Some(b' ' | b'\t' | b'\n') => at += 1,
+            Some(&byte) => return Ok((byte, at)),
+            None => return Err(Malformed::Unfinished),
+        }
+    }
+}
+
+/// The place of the quote that closes the string whose text starts at `at`, and whether there
+/// are escapes in it.
+#[inline]
+pub(super) fn string_end(text: &[u8], mut at: usize) -> Result<(usize, bool), Malformed> {
+    let mut escaped = false;
+    loop {
+        match text.get(at) {
+            Some(b'"') => return Ok((at, escaped)),
+            Some(b'\\') => (at, escaped) = (at + 2, true),
+            Some(_) => at += 1,
+            None => return Err(Malformed::Unfinished),
+        }
+    }
+}
+
+/// The end of the number or word at `at`.
+#[inline]
+pub(super) fn bare_end(text: &[u8], mut at: usize) -> usize {
+    while text.get(at).is_some_and(|&c| c.is_ascii_alphanumeric() || matches!(c, b'.' | b'-' | b'+')) {
+        at += 1;
+    }
+    at
+}
+
+/// The end of the array or object that opens at `at`.
+#[inline]
+pub(super) fn nested_end(text: &[u8], mut at: usize) -> Result<usize, Malformed> {
+    if text[at] == b'['
+        && let Some(found) = memchr::memchr3(b']', b'[', b'"', &text[at + 1..])
+        && text[at + 1 + found] == b']'
+    {
+        return Ok(at + found + 2);
+    }
+    let mut depth = 0;
+    loop {
+        match text.get(at).ok_or(Malformed::Unfinished)? {
+            b'"' => at = string_end(text, at + 1)?.0,
+            b'[' | b'{' if depth == limits::NESTING => return Err(Malformed::TooDeep),
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' if depth == 1 => return Ok(at + 1),
+            b']' | b'}' => depth -= 1,
+            _ => {}
+        }
+        at += 1;
+    }
+}
+
+/// The place of the next record from `at` on: past white space, comments, and the brackets and
+/// commas of an array of records.
+#[inline]
+pub(super) fn next_record(text: &str, mut at: usize) -> Option<usize> {
+    loop {
+        let c = text[at..].chars().next()?;
+        if c == '{' {
+            return Some(at);
+        } else if c.is_whitespace() || matches!(c, '[' | ']' | ',' | '\u{feff}') {
+            at += c.len_utf8();
+        } else {
+            let line = text[at..].lines().next()?;
+            if !is_comment(line) {
+                return Some(at);
+            }
+            at += line.len();
+        }
+    }
+}
+
+/// The length of the whole records at the start of `text`, wherever its lines end. What cannot
+/// become a record counts as whole, so that it is reported without reading on.
+pub(super) fn whole_records(text: &str) -> usize {
+    let mut whole = 0;
+    while let Some(start) = next_record(text, whole) {
+        let end = match text.as_bytes()[start] {
+            b'{' => nested_end(text.as_bytes(), start),
+            // This may be the first byte of a comment's mark.
+            _ if text.len() - start < 3 => Err(Malformed::Unfinished),
+            _ => return text.len(),
+        };
+        match end {
+            Ok(end) => whole = end,
+            Err(Malformed::Unfinished) => break,
+            Err(_) => return text.len(),
+        }
+    }
+    whole
+}

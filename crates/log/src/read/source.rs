@@ -1,0 +1,129 @@
+//! One file of a log, cut into blocks that any thread can parse.
+
+use std::sync::Arc;
+
+use asyspa_files::{Block, FileError, Input, Table, is_comment, trim};
+
+use super::ReadOptions;
+use super::chunk::Chunk;
+use super::csv::Header;
+use super::json::{self, Layout};
+use crate::LogError;
+
+/// A rest this short joins the block before it, so that a last row is judged with its neighbours.
+const SHORT_REST: usize = 32 << 10;
+
+/// Whether a block is its file's last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum End {
+    NotYet,
+    Reached,
+    /// The file is known to stop short: its gzip stream does, or it ends in zeros.
+    Cut,
+}
+
+pub(super) enum Source {
+    Empty(Input),
+    Json(Input, Layout),
+    Table(Table, Arc<Header>),
+}
+
+enum Syntax {
+    Json(Layout),
+    Table(Arc<Header>),
+}
+
+/// A block with all that is needed to parse it.
+pub(super) struct Job {
+    block: Block,
+    end: End,
+    syntax: Syntax,
+}
+
+impl Job {
+    pub(super) fn bytes(&self) -> usize {
+        self.block.text.len()
+    }
+
+    pub(super) fn is_last(&self) -> bool {
+        self.end != End::NotYet
+    }
+
+    pub(super) fn parse(&self, options: &ReadOptions) -> Chunk {
+        let mut chunk = match &self.syntax {
+            Syntax::Json(layout) => layout.parse(&self.block.text, self.block.first_line, self.end, options),
+            Syntax::Table(header) => header.parse(&self.block, self.end),
+        };
+        if self.end == End::Cut {
+            chunk
+                .truncated
+                .get_or_insert(self.block.first_line + self.block.text.matches('\n').count() as u64);
+        }
+        chunk
+    }
+}
+
+impl Source {
+    /// Works out the syntax of `input`. The inner error says why it is no log at all.
+    pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Result<Self, LogError>, LogError> {
+        let mut input = input.allow_cut();
+        let head = input.peek()?.trim_end_matches('\0');
+        if head.len() < SHORT_REST && head.lines().all(|line| trim(line).is_empty() || is_comment(line)) {
+            return Ok(Ok(Self::Empty(input)));
+        }
+        if let Some(layout) = Layout::detect(head) {
+            return Ok(Ok(Self::Json(input, layout)));
+        }
+        let mut table = Table::new(input)?;
+        Ok(Header::find(&mut table, options)?.map(|header| Self::Table(table, Arc::new(header))))
+    }
+
+    /// Whether the file starts as a log does; `None` if that cannot be told.
+    pub(super) fn starts_like_a_log(&mut self, options: &ReadOptions) -> Result<Option<bool>, LogError> {
+        Ok(match self {
+            Self::Empty(_) => None,
+            Self::Json(input, _) => json::starts_like_a_log(input.peek()?, options),
+            Self::Table(..) => Some(true),
+        })
+    }
+
+    /// Whether a line holds one event at most, so that it can be shown for that event.
+    pub(super) fn has_a_line_for_each_event(&self) -> bool {
+        matches!(self, Self::Json(_, Layout::Lines) | Self::Table(..))
+    }
+
+    fn input(&mut self) -> &mut Input {
+        match self {
+            Self::Empty(input) | Self::Json(input, _) => input,
+            Self::Table(table, _) => table.input_mut(),
+        }
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        match self {
+            Self::Empty(input) | Self::Json(input, _) => input.notes(),
+            Self::Table(table, _) => table.notes(),
+        }
+    }
+
+    pub(super) fn next_job(&mut self) -> Result<Job, FileError> {
+        let (block, syntax) = match self {
+            Self::Empty(input) => (input.next_lines()?, Syntax::Json(Layout::Lines)),
+            Self::Json(input, layout) => {
+                (input.next_block(|text| layout.whole(text))?, Syntax::Json(*layout))
+            }
+            Self::Table(table, header) => (table.next_block()?, Syntax::Table(header.clone())),
+        };
+        let input = self.input();
+        let mut block = block.unwrap_or_else(|| Block::new(String::new(), input.line()));
+        let rest = input.peek()?;
+        if rest.len() >= SHORT_REST {
+            return Ok(Job { block, end: End::NotYet, syntax });
+        }
+        block.text.push_str(rest);
+        let length = block.text.len();
+        block.text.truncate(block.text.trim_end_matches('\0').len());
+        let end = if input.was_cut() || block.text.len() < length { End::Cut } else { End::Reached };
+        Ok(Job { block, end, syntax })
+    }
+}
