@@ -1,0 +1,11 @@
+//! The crate through its public interface.
+
+mod bad_input;
+mod cut_files;
+mod folders;
+mod forms;
+mod long_logs;
+mod meta_lines;
+mod never_panics;
+mod support;
+mod writing;
