@@ -9,17 +9,23 @@ pub enum Status {
 }
 
 mod completions;
+mod run;
+mod simulate;
 
 /// The subcommands. Each takes its help from the doc comment of its `Args`.
 #[derive(clap::Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "one value is made, once")]
 pub enum Command {
+    Simulate(simulate::Args),
+    Run(run::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     pub fn run(self) -> anyhow::Result<Status> {
         match self {
+            Self::Simulate(args) => simulate::run(args),
+            Self::Run(args) => run::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

@@ -20,7 +20,11 @@ pub fn digits(value: f64, significant: usize) -> String {
 
 /// 10^`log10`, also where no `f64` holds it: `10^4431`.
 pub fn power_of_ten(log10: f64) -> String {
-    if log10.abs() < 300.0 || !log10.is_finite() { number(10f64.powf(log10)) } else { format!("10^{log10:.0}") }
+    if log10.abs() < 300.0 || !log10.is_finite() {
+        number(10f64.powf(log10))
+    } else {
+        format!("10^{log10:.0}")
+    }
 }
 
 /// A scalar, or the first few entries of a vector in brackets.
@@ -66,7 +70,10 @@ mod tests {
 
     #[test]
     fn figures_are_short() {
-        assert_eq!([0.98654, 123_456.0, -4.69538e232, 2e-7].map(number), ["0.9865", "123456", "-4.695e232", "2e-7"]);
+        assert_eq!(
+            [0.98654, 123_456.0, -4.69538e232, 2e-7].map(number),
+            ["0.9865", "123456", "-4.695e232", "2e-7"]
+        );
         assert_eq!([2.0, 4431.2].map(power_of_ten), ["100", "10^4431"]);
         assert_eq!(duration(Time::from_nanos(53_410_328)), "53.41 ms");
         assert_eq!(point(&[1.0, 2.0, 3.0, 4.0, 5.0], 4), "(1, 2, 3, 4, …)");

@@ -20,8 +20,8 @@ pub enum RunError {
     Thread(#[source] io::Error),
     /// The job is being ended, and these MPI ranks did not answer.
     #[error(
-        "the job was ended, and rank {} did not answer: it was killed or has crashed",
-        ranks.iter().map(usize::to_string).collect::<Vec<_>>().join(" and rank ")
+        "the job was ended, and {} did not answer: killed or crashed. The logs so far can be audited",
+        asyspa_model::words::list(ranks.iter().map(|rank| format!("rank {rank}")))
     )]
     Silent {
         /// The ranks that this one still waited for.

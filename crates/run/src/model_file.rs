@@ -19,6 +19,9 @@ pub struct ModelFile {
     /// The description of the problem that it was trained on.
     #[serde(default)]
     pub problem: serde_json::Value,
+    /// For a data set: the classes, the features with their preprocessing, and x as a table.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub classifier: Option<serde_json::Value>,
     /// How many updates the run made.
     #[serde(default)]
     pub updates: u64,
@@ -31,6 +34,7 @@ impl ModelFile {
             format: FORMAT,
             x: summary.model.clone(),
             problem: problem.spec().to_json(),
+            classifier: problem.model(&summary.model),
             updates: summary.updates,
         }
     }

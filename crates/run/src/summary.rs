@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use asyspa_model::words::{count, digits, number, point};
 use serde::{Serialize, Serializer};
 
 use crate::watch::worse;
@@ -109,8 +110,8 @@ impl Summary {
 
     fn rows(&self) -> Vec<(&'static str, String)> {
         let time = match self.virtual_seconds {
-            Some(simulated) => format!("{} s simulated, in {} s", short(simulated), short(self.seconds)),
-            None => format!("{} s", short(self.seconds)),
+            Some(simulated) => format!("{} s simulated, in {} s", number(simulated), number(self.seconds)),
+            None => format!("{} s", number(self.seconds)),
         };
         let mut rows = vec![
             ("updates", format!("{}, with {} messages", self.updates, self.messages)),
@@ -124,15 +125,15 @@ impl Summary {
         let unknown = || "unknown, without a reference optimum".to_owned();
         rows.push((
             "gap",
-            self.gap.map_or_else(unknown, |gap| format!("{} (f − f* at the worst node)", short(gap))),
+            self.gap.map_or_else(unknown, |gap| format!("{} (f − f* at the worst node)", number(gap))),
         ));
         if let Some((error, samples)) = self.averaged_error.zip(self.samples) {
-            rows.push(("error", format!("{} (f − f* at the model, over {samples} rows)", short(error))));
+            rows.push(("error", format!("{} (f − f* at the model, over {samples} rows)", number(error))));
         }
-        let best = self.f_star.map(|best| format!(", against f* = {}", precise(best)));
-        rows.push(("f", format!("{} at the model{}", precise(self.f), best.unwrap_or_default())));
-        rows.push(("model", point(&self.model)));
-        rows.extend(self.optimum.as_deref().map(|optimum| ("optimum", point(optimum))));
+        let best = self.f_star.map(|best| format!(", against f* = {}", digits(best, 10)));
+        rows.push(("f", format!("{} at the model{}", digits(self.f, 10), best.unwrap_or_default())));
+        rows.push(("model", point(&self.model, 6)));
+        rows.extend(self.optimum.as_deref().map(|optimum| ("optimum", point(optimum, 6))));
         rows
     }
 
@@ -153,34 +154,10 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { algorithm, problem, nodes, stepsize, .. } = self;
-        let plural = if *nodes == 1 { "" } else { "s" };
-        writeln!(f, "{algorithm} on {nodes} node{plural}, problem {problem}, stepsize {stepsize}")?;
+        writeln!(f, "{algorithm} on {}, problem {problem}, stepsize {stepsize}", count(*nodes, "node"))?;
         self.rows().iter().try_for_each(|(label, text)| writeln!(f, "  {label:<9}{text}"))?;
         self.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))
     }
-}
-
-fn rounded(value: f64, digits: usize) -> String {
-    let scientific = format!("{value:.*e}", digits - 1);
-    match scientific.parse::<f64>() {
-        Ok(plain) if plain == 0.0 || (1e-3..1e7).contains(&plain.abs()) => plain.to_string(),
-        _ => scientific,
-    }
-}
-
-fn short(value: f64) -> String {
-    rounded(value, 4)
-}
-
-fn precise(value: f64) -> String {
-    rounded(value, 10)
-}
-
-fn point(x: &[f64]) -> String {
-    const SHOWN: usize = 4;
-    let entries: Vec<_> = x.iter().take(SHOWN).map(|&entry| rounded(entry, 6)).collect();
-    let more = if x.len() > SHOWN { format!(", … {} in all", x.len()) } else { String::new() };
-    format!("({}{more})", entries.join(", "))
 }
 
 fn by_node<T: Serialize, S: Serializer>(values: &[T], serializer: S) -> Result<S::Ok, S::Error> {

@@ -56,6 +56,10 @@ impl<W: Write> JsonLinesWriter<W> {
 }
 
 impl<W: Write> Sink for JsonLinesWriter<W> {
+    fn flush(&mut self) -> io::Result<()> {
+        Self::flush(self)
+    }
+
     fn meta(&mut self, meta: &Meta) -> io::Result<()> {
         line::meta(&mut self.buffer, meta);
         self.drain(BUFFER_BYTES)

@@ -72,6 +72,11 @@ impl<'a> Training<'a> {
         Self { interrupt: Some(flag), ..self }
     }
 
+    /// Fails as the run itself would on a bad setting. Worth calling before creating its logs.
+    pub fn check(&self) -> Result<(), RunError> {
+        self.checked_clocks().map(drop)
+    }
+
     fn checked_clocks(&self) -> Result<Vec<Clock>, RunError> {
         self.plan.check(self.objective)?;
         self.timing.clocks(&self.plan.graph)

@@ -1,0 +1,113 @@
+//! `asyspa simulate`.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use anyhow::Context;
+use asyspa_log::{EventLog, ReadOptions, Schedule, Values};
+use asyspa_model::Time;
+use asyspa_problems::{Objective, ProblemSpec};
+use asyspa_run::{Fault, FaultKind, Simulation, Stop, Summary, Timetable, Watch};
+
+use super::Status;
+use crate::training::{Defaults, Flags, Graph, Inputs, Monitor, Recording, Setup, interrupt, run_file};
+
+const PERIOD: Time = Time::from_nanos(50_000_000);
+
+/// Simulate an algorithm in virtual time, with a planted fault if you like
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  asyspa simulate --nodes 12 --graph ring:2 --beta 0.6 --updates 200000 --log run.jsonl
+  asyspa simulate --beta 0.6 --fault lost-message --out report
+  asyspa simulate --schedule logs/ --problem quadratic --min-weight 0.25")]
+pub struct Args {
+    #[arg(long, value_name = "KIND[:node=I,at=K]", help = fault_help())]
+    fault: Option<Fault>,
+    /// Reuse a recorded run's graph and timing, and by default its problem, stepsize and start
+    #[arg(long, value_name = "LOG", num_args = 1.., conflicts_with_all = ["graph", "TimingFlags"])]
+    schedule: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+fn fault_help() -> String {
+    let kinds: Vec<_> = FaultKind::ALL.iter().map(FaultKind::name).collect();
+    format!("Break node I from the run's K-th update on: {}", kinds.join(", "))
+}
+
+pub fn run(args: Args) -> anyhow::Result<Status> {
+    let (args, mut inputs) = run_file::merge(args.flags.config.clone(), args)?;
+    let (flags, output) = (&args.flags, &args.flags.output);
+    let mut defaults = Defaults { kind: "abs", periods: [PERIOD; 2], ..Defaults::default() };
+    let timetable = follow(&args.schedule, &mut defaults, &mut inputs)?;
+    let setup = Setup::new(flags, defaults, inputs)?;
+
+    let (interrupt, monitor) = (interrupt()?, Monitor::new(setup.updates)?);
+    let mut recording = Recording::whole(output, &setup.inputs.guard)?;
+    let simulation = Simulation::new(&setup.plan, &setup.problem).timing(setup.timing.clone());
+    let simulation = timetable.iter().fold(simulation.seed(flags.method.seed), Simulation::timetable);
+    let simulation = args.fault.into_iter().fold(simulation, Simulation::fault);
+    let simulation = recording.sinks().into_iter().fold(simulation, |simulation, sink| simulation.log(sink));
+    let mut watch = Watch::new(&setup.yardstick, flags.limits.target).with_worst_node(output.out.is_some());
+    let is_watched = flags.limits.target.is_some() || output.out.is_some();
+    // Often enough to look alive, and seldom enough to cost nothing.
+    let show_every = (1_000_000 / setup.problem.cost().max(10) + 1).next_power_of_two() as u64;
+    let started = Instant::now();
+    let mut outcome = simulation.observe(|update| {
+        if update.count & (show_every - 1) == 0 {
+            monitor.show(update.count, watch.error());
+        }
+        match (interrupt.load(Ordering::Relaxed), is_watched) {
+            (true, _) => ControlFlow::Break(()),
+            (false, true) => watch.simulated(update),
+            (false, false) => ControlFlow::Continue(()),
+        }
+    })?;
+    let seconds = started.elapsed().as_secs_f64();
+    drop(monitor);
+    if outcome.stop == Stop::Observer && interrupt.load(Ordering::Relaxed) {
+        outcome.stop = Stop::Interrupted;
+    }
+
+    let total = |x: &[f64]| setup.problem.total(x);
+    let mut summary = Summary::new(&setup.plan, &outcome, &setup.yardstick, total).simulated(seconds);
+    summary.fault = args.fault.map(|fault| (fault, outcome.fault));
+    output.conclude(summary, &setup, recording.finish()?, watch.figure("simulated seconds"))
+}
+
+/// Reads the run that `--schedule` names, and makes its settings the defaults.
+fn follow(
+    paths: &[PathBuf],
+    defaults: &mut Defaults,
+    inputs: &mut Inputs,
+) -> anyhow::Result<Option<Timetable>> {
+    if paths.is_empty() {
+        return Ok(None);
+    }
+    let log = asyspa_log::read(paths, &ReadOptions::default())?;
+    log.files().iter().for_each(|file| inputs.guard.protect(file));
+    inputs.notes.extend_from_slice(log.notes());
+    inputs.note_numbering(log.names());
+    let schedule = Schedule::new(&log)?;
+    let timetable = Timetable::recorded(&log, &schedule);
+    let problem = log.meta().problem.as_ref().map(ProblemSpec::from_json);
+    defaults.problem = problem.transpose().context("cannot read the problem in the schedule's meta line")?;
+    defaults.stepsize = log.meta().stepsize;
+    defaults.start = starts(&log, &schedule)?;
+    defaults.graph = Some(Graph::Given(timetable.graph().clone()));
+    Ok(Some(timetable))
+}
+
+/// Every node's logged start, if all have one.
+fn starts(log: &EventLog, schedule: &Schedule) -> anyhow::Result<Option<Vec<Vec<f64>>>> {
+    let mut starts = Vec::new();
+    for node in 0..schedule.nodes() {
+        let Some(event) = schedule.init_event(node) else { return Ok(None) };
+        let mut values = Values::default();
+        log.values(event, &mut values)?;
+        starts.push(values.x);
+    }
+    Ok(Some(starts))
+}

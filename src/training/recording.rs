@@ -1,0 +1,114 @@
+//! Where a run's events go.
+
+use std::fs::{self, File};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail};
+use asyspa_files::{Guard, Output};
+use asyspa_log::{EventLog, JsonLinesWriter, LogBuilder, ReadOptions, Sink};
+
+use super::flags::OutputFlags;
+
+#[allow(clippy::large_enum_variant, reason = "one value is made, once")]
+pub enum Recording {
+    Off,
+    /// Only for the audit.
+    Memory(LogBuilder),
+    /// One file, which takes its name once it is whole.
+    File(PathBuf, JsonLinesWriter<Output>),
+    /// A file for each node, written in place so that a killed run leaves it.
+    PerNode(PathBuf, Vec<JsonLinesWriter<File>>),
+}
+
+/// A finished recording.
+#[allow(clippy::large_enum_variant, reason = "one value is made, once")]
+pub enum Recorded {
+    Memory(EventLog),
+    Files(PathBuf),
+}
+
+/// Whether `--log` names a folder: one that exists, or a name that is not a log file's.
+pub fn is_folder(path: &Path) -> bool {
+    let known = ["jsonl", "ndjson", "json", "gz", "log", "txt"];
+    let is_log =
+        path.extension().is_some_and(|end| known.iter().any(|known| end.eq_ignore_ascii_case(known)));
+    path.is_dir() || !(path.exists() || path == "-" || is_log)
+}
+
+impl Recording {
+    /// One log for all nodes.
+    pub fn whole(flags: &OutputFlags, guard: &Guard) -> anyhow::Result<Self> {
+        let Some(path) = &flags.log else {
+            return Ok(if flags.out.is_some() { Self::Memory(LogBuilder::new("run")) } else { Self::Off });
+        };
+        Self::file(if is_folder(path) { path.join("run.jsonl") } else { path.clone() }, guard)
+    }
+
+    pub fn file(path: PathBuf, guard: &Guard) -> anyhow::Result<Self> {
+        let writer = JsonLinesWriter::new(guard.create(&path)?);
+        Ok(Self::File(path, writer))
+    }
+
+    /// If `--log` names a folder, a log in it for each of `own`, out of so many `nodes`.
+    pub fn per_node(
+        flags: &OutputFlags,
+        own: Range<usize>,
+        nodes: usize,
+        guard: &Guard,
+    ) -> anyhow::Result<Self> {
+        let Some(folder) = flags.log.as_ref().filter(|path| is_folder(path)) else {
+            return Self::whole(flags, guard);
+        };
+        let file = |node| folder.join(format!("rank{node}.jsonl"));
+        if let Some(stale) = [file(nodes), folder.join("run.jsonl")].iter().find(|stale| stale.exists()) {
+            bail!(
+                "{} is from another run, and an audit would mix the two: empty the folder, or choose another",
+                stale.display()
+            );
+        }
+        fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        own.clone().try_for_each(|node| guard.check(file(node)))?;
+        let create =
+            |path: PathBuf| File::create(&path).with_context(|| format!("cannot write {}", path.display()));
+        let writers = own.map(file).map(|path| create(path).map(JsonLinesWriter::new));
+        Ok(Self::PerNode(folder.clone(), writers.collect::<Result<_, _>>()?))
+    }
+
+    pub fn sinks(&mut self) -> Vec<&mut (dyn Sink + Send)> {
+        match self {
+            Self::Off => Vec::new(),
+            Self::Memory(builder) => vec![builder],
+            Self::File(_, writer) => vec![writer],
+            Self::PerNode(_, writers) => writers.iter_mut().map(|writer| writer as _).collect(),
+        }
+    }
+
+    pub fn finish(self) -> anyhow::Result<Option<Recorded>> {
+        let failed = |path: &Path| format!("cannot write {}", path.display());
+        Ok(match self {
+            Self::Off => None,
+            Self::Memory(builder) => Some(Recorded::Memory(builder.finish())),
+            Self::File(path, writer) => {
+                writer.finish().with_context(|| failed(&path))?.commit()?;
+                Some(Recorded::Files(path))
+            }
+            Self::PerNode(path, writers) => {
+                writers
+                    .into_iter()
+                    .try_for_each(|writer| writer.finish().map(drop))
+                    .with_context(|| failed(&path))?;
+                Some(Recorded::Files(path))
+            }
+        })
+    }
+}
+
+impl Recorded {
+    pub fn read(self) -> anyhow::Result<EventLog> {
+        match self {
+            Self::Memory(log) => Ok(log),
+            Self::Files(path) => Ok(asyspa_log::read(&[path], &ReadOptions::default())?),
+        }
+    }
+}
