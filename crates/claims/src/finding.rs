@@ -34,3 +34,40 @@ pub struct Finding {
     #[serde(flatten)]
     pub details: serde_json::Map<String, serde_json::Value>,
 }
+
+impl Finding {
+    /// A finding that happened once. Its kind and severity are filled in from its `findings::Kind`.
+    pub(crate) fn new(place: Place, message: String) -> Self {
+        let details = serde_json::Map::new();
+        Self { kind: "", severity: Severity::Error, place, peer: None, message, count: 1, details }
+    }
+
+    pub(crate) fn times(self, count: u64) -> Self {
+        Self { count, ..self }
+    }
+
+    /// Names the node to look at, when that is not the one on whose line the fault shows.
+    pub(crate) fn blaming(mut self, node: &str) -> Self {
+        self.place.node = Some(node.to_owned());
+        self
+    }
+
+    pub(crate) fn with_peer(self, peer: &str) -> Self {
+        Self { peer: Some(peer.to_owned()), ..self }
+    }
+
+    /// Adds a figure of this kind's own to the JSON.
+    pub(crate) fn with(mut self, key: &str, value: impl serde::Serialize) -> Self {
+        self.details.insert(key.to_owned(), serde_json::to_value(value).unwrap_or_default());
+        self
+    }
+
+    /// Records what the update rule gives and what the log has. A vector is cut to its first entries.
+    pub(crate) fn comparing(self, expected: &[f64], logged: &[f64]) -> Self {
+        let value = |entries: &[f64]| match entries {
+            [scalar] => serde_json::json!(scalar),
+            _ => serde_json::json!(entries[..entries.len().min(16)]),
+        };
+        self.with("expected", value(expected)).with("logged", value(logged))
+    }
+}

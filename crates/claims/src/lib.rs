@@ -1,9 +1,28 @@
 //! Checks a run against the claims of arXiv 1808.04118, and finds what went wrong in it.
+//!
+//! [`audit`] takes an event log and gives an [`Audit`]: what was measured, a [`Claim`] for each form
+//! of each of the paper's [`statements`], and a [`Finding`] for each thing that went wrong.
 
+mod audit;
 mod claim;
+mod claims;
+mod error;
 mod finding;
+mod findings;
+mod hypothesis;
+mod measure;
+mod options;
 mod place;
+mod replay;
+mod run;
+mod summary;
 
+pub use audit::{Assumptions, Audit, FinalState, audit, check};
 pub use claim::{Claim, Form, Statement, Verdict};
+pub use claims::statements;
+pub use error::AuditError;
 pub use finding::{Finding, Severity};
+pub use measure::{Bounds, Contraction, Curve, CurvePoint, Observed, Windows};
+pub use options::{Declared, Options};
 pub use place::Place;
+pub use summary::Summary;

@@ -18,6 +18,11 @@ pub fn digits(value: f64, significant: usize) -> String {
     if (1e-4..1e7).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
+/// A rate below 1, with three digits of its distance from 1: `0.9865`, `0.9999731`.
+pub fn rate(value: f64) -> String {
+    digits(value, (3.0 - (1.0 - value).log10().ceil()).clamp(3.0, 16.0) as usize)
+}
+
 /// 10^`log10`, also where no `f64` holds it: `10^4431`.
 pub fn power_of_ten(log10: f64) -> String {
     if log10.abs() < 300.0 || !log10.is_finite() {
@@ -77,6 +82,7 @@ mod tests {
         assert_eq!([2.0, 4431.2].map(power_of_ten), ["100", "10^4431"]);
         assert_eq!(duration(Time::from_nanos(53_410_328)), "53.41 ms");
         assert_eq!(point(&[1.0, 2.0, 3.0, 4.0, 5.0], 4), "(1, 2, 3, 4, …)");
+        assert_eq!([0.986_54, 0.999_973_12].map(rate), ["0.9865", "0.9999731"]);
         assert_eq!(list(1..=3), "1, 2 and 3");
         assert!(list(0..20).ends_with("6, 7 and 12 more"));
     }

@@ -1,0 +1,46 @@
+//! The recursion for x̃, ỹ and z. It is exact; the paper's display differs only in its indexing.
+
+use asyspa_log::LogError;
+use asyspa_model::words::{count, list, number};
+
+use super::{Check, Definition, Outcome};
+use crate::run::Run;
+use crate::{Claim, Form, Statement, Verdict};
+
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+
+const STATEMENT: Statement = Statement {
+    id: "augmented-system",
+    paper: "Section IV-B",
+    aliases: &["eq1_sec2"],
+    hypotheses: "Each update uses all that its node has received, and each split conserves mass.",
+    printed: "x̃(k+1) = Ã(k)x̃(k) − g(k), ỹ(k+1) = Ã(k)ỹ(k) and zᵢ(k+1) = [Ã(k)x̃(k)]ᵢ / ỹᵢ(k+1), \
+              for the nodes that update at t(k).",
+    repaired: "The same with z and the step g(k+1) taken at the nodes that update at t(k+1), which is \
+               Algorithm 2's order: receive, step, push.",
+    status: "exact; the two forms differ only in how they index one order of operations",
+};
+
+fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
+    Ok(Outcome::of(|form| judge(run, form)))
+}
+
+fn judge(run: &Run<'_>, form: Form) -> Claim {
+    let claim = |verdict, message: String| Claim::new(&STATEMENT, form, verdict, message);
+    let tallies = [("y", &run.replay.y), ("z", &run.replay.z), ("x", &run.replay.x)];
+    let mismatches = tallies.iter().filter_map(|(field, tally)| Some((field, tally.first.as_ref()?)));
+    if let Some((field, first)) = mismatches.min_by_key(|(_, first)| first.moment.update) {
+        let message = format!("A logged {field} is off by {}, where rounding allows {}.", number(first.difference), number(first.tolerance));
+        return claim(Verdict::Violated, message).below(first.difference, first.tolerance).at(run.place_of_update(first.moment.update));
+    }
+    let Some(tightest) = tallies.iter().filter_map(|(_, tally)| tally.tightest).max_by(|a, b| a.value.0.total_cmp(&b.value.0)) else {
+        return claim(Verdict::Unknown, "There are no values to replay: log y, z and x, and x on each init.".to_owned());
+    };
+    let compared: u64 = tallies.iter().map(|(_, tally)| tally.compared).sum();
+    let fields = list(tallies.iter().filter(|(_, tally)| tally.compared > 0).map(|(field, _)| field));
+    let (_, difference, tolerance) = tightest.value;
+    claim(Verdict::Holds, format!("It reproduces {} of {fields}, to within rounding.", count(compared as usize, "logged value")))
+        .below(difference, tolerance)
+        .at(run.place_of_update(tightest.at))
+        .with("compared", compared)
+}

@@ -1,0 +1,127 @@
+//! Lemma 3: each z_i nears the mean x̄. False as printed, where the mean divides by ñ and not by n.
+//! The backward sweep gives a bound that is sharp for the run's own schedule.
+
+mod paper;
+mod sharp;
+
+use asyspa_log::{LogError, Values};
+use asyspa_model::vector::{distance, norm};
+use asyspa_model::{Axis, Figure, Role, Series, Trace};
+
+use super::{Check, Definition, Outcome};
+use crate::hypothesis::Hypothesis;
+use crate::replay::Moment;
+use crate::run::Run;
+use crate::{Claim, Form, Statement, Verdict};
+use paper::PaperBound;
+use sharp::Sweep;
+
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+
+const STATEMENT: Statement = Statement {
+    id: "consensus",
+    paper: "Lemma 3",
+    aliases: &["lemma3"],
+    hypotheses: "Those of Lemma 2, with bounded subgradients. The sharp bound holds on any schedule.",
+    printed: "|zᵢ(k+1) − x̄(k)| ≤ 8n^(nb) (λ^k ‖x(1)‖₁ + Σₜ λ^(k−t) ‖g(t)‖₁), where x̄ = 1ᵀx̃/(n(b+1)).",
+    repaired: "The same with x̄ = 1ᵀx̃/n and the repaired b. Sharply, ‖zᵢ − x̄‖ ≤ Σᵤ |P(u)/y − 1/n| ‖αᵤgᵤ‖ over \
+               the starts and earlier updates u, where P(u) is the part of u's mass that node i now reads.",
+    status: "false as printed: the mean has the wrong divisor",
+};
+
+/// How many updates get a backward sweep.
+const SWEEPS: usize = 40;
+
+fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
+    if let Some(reason) = run.unmet(&[Hypothesis::PushSum, Hypothesis::Bounded]) {
+        return Ok(Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason));
+    }
+    let Some(errors) = Errors::of(run)? else {
+        return Ok(match run.unmet(&[Hypothesis::Delivered]) {
+            Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
+            None => Outcome::both(&STATEMENT, Verdict::Unknown, "The log does not give x̄: log x on each init and update."),
+        });
+    };
+    let sweeps: Vec<Sweep> = errors.samples.iter().filter_map(|sample| Sweep::of(run, &errors, sample)).collect();
+    let outcome = Outcome::of(|form| {
+        let paper = match &errors.paper[form as usize] {
+            Ok(bound) => bound.judge(run, form),
+            Err(claim) => (**claim).clone(),
+        };
+        if form == Form::Printed || paper.verdict == Verdict::Violated { paper } else { sharp::judge(run, &sweeps, &paper) }
+    });
+    Ok(outcome.with(figure(&errors, &sweeps)))
+}
+
+/// ‖z − x̄‖ at one update, and how much of it may be rounding.
+#[derive(Clone, Copy)]
+struct Sample {
+    update: usize,
+    error: f64,
+    rounding: f64,
+}
+
+/// What one walk over the log gives.
+struct Errors {
+    /// ‖x(0)‖ or ‖αg‖ for each broadcast.
+    inputs: Vec<f64>,
+    samples: Vec<Sample>,
+    trace: Trace,
+    paper: [Result<PaperBound, Box<Claim>>; 2],
+}
+
+impl Errors {
+    /// `None` when the log does not give x̄ throughout.
+    fn of(run: &Run<'_>) -> Result<Option<Self>, LogError> {
+        let (mut inputs, mut values) = (Vec::with_capacity(run.schedule.broadcasts()), Values::default());
+        for node in 0..run.observed.nodes {
+            let Some(init) = run.schedule.init_event(node).filter(|_| run.log.dimension() > 0) else { return Ok(None) };
+            run.log.values(init, &mut values)?;
+            inputs.push(norm(&values.x));
+        }
+        let paper = [Form::Printed, Form::Repaired].map(|form| PaperBound::new(run, form, inputs.iter().sum()));
+        let mut errors = Self { inputs, samples: Vec::new(), trace: Trace::geometric(), paper };
+        let mut wanted = sampled_updates(run.observed.updates).into_iter().peekable();
+        let mut complete = run.schedule.strays().is_empty();
+        run.walk(|now| {
+            complete &= errors.take(run, now, wanted.next_if_eq(&now.update).is_some());
+        })?;
+        Ok(complete.then_some(errors))
+    }
+
+    /// Returns whether the update's push and x̄ are known.
+    fn take(&mut self, run: &Run<'_>, now: &Moment, sampled: bool) -> bool {
+        let push = norm(&now.push.entries);
+        self.inputs.push(push);
+        let error = distance(&now.z.entries, &now.mean);
+        // The replay follows the logged weights, and the sweep the exact ones.
+        let drift = (now.y.value / run.weights[now.update] - 1.0).abs() + now.y.error / now.y.value;
+        let rounding = (now.z.entries.len() as f64).sqrt() * (now.z.error + now.expected_z.error + drift * now.z.size());
+        let sample = Sample { update: now.update, error, rounding };
+        self.paper.iter_mut().flatten().for_each(|bound| bound.take(now, push, sample));
+        self.trace.push(now.instant as f64, error);
+        self.samples.extend(sampled.then_some(sample));
+        push.is_finite() && now.mean.iter().all(|entry| entry.is_finite())
+    }
+}
+
+/// Updates spaced evenly in their logarithm, from the first to the last.
+fn sampled_updates(updates: usize) -> Vec<usize> {
+    let at = |sweep: usize| (updates as f64).powf(sweep as f64 / (SWEEPS - 1) as f64).round() as usize - 1;
+    let mut sampled: Vec<usize> = (0..SWEEPS).map(at).collect();
+    sampled.dedup();
+    sampled
+}
+
+fn figure(errors: &Errors, sweeps: &[Sweep]) -> Figure {
+    let sharp = sweeps.iter().map(|sweep| (sweep.instant as f64, sweep.bound)).collect();
+    let mut figure = Figure::new("consensus", "The consensus error", Axis::log("instant k"), Axis::log("‖z − x̄‖ at each update"))
+        .captioned(format!("The sharp bound takes one backward sweep for each update, so it is shown at {} of them.", sweeps.len()))
+        .with(Series::new("error", Role::Data, errors.trace.points()))
+        .with(Series::new("sharp bound", Role::Marks, sharp));
+    if let Ok(paper) = &errors.paper[Form::Repaired as usize] {
+        let points = paper.trace.points().into_iter().map(|(k, decayed)| (k, paper.log10_bound(decayed))).collect();
+        figure.series.push(Series::of_log10("the paper's bound, repaired", Role::Bound, points));
+    }
+    figure
+}

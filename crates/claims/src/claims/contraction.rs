@@ -1,0 +1,130 @@
+//! Lemma 2(a): Φ(k,t) tends to rank one, at a geometric rate. No counterexample is known, and on real
+//! runs the bound says nothing.
+
+use std::f64::consts::LOG10_2;
+
+use asyspa_log::LogError;
+use asyspa_model::words::{count, number, power_of_ten};
+use asyspa_model::{Axis, Figure, Role, Series, Trace};
+
+use super::{Check, Definition, Outcome, lemma_one};
+use crate::hypothesis::Hypothesis;
+use crate::measure::LemmaTwo;
+use crate::run::Run;
+use crate::{Claim, Contraction, CurvePoint, Form, Statement, Verdict};
+
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+
+const STATEMENT: Statement = Statement {
+    id: "contraction",
+    paper: "Lemma 2(a)",
+    aliases: &["lemma2"],
+    hypotheses: "A strongly connected graph, Assumptions 2 and 3, and a broadcast after every update.",
+    printed: "‖Φ(k,t) − φ(k)1ᵀ‖₁ ≤ αλ^(k−t) for some stochastic φ(k), where α = 4n(1 + n^(nb)) and \
+              λ = (1 − n^(−nb))^(1/(nb)).",
+    repaired: "The same with the repaired b.",
+    status: "no counterexample known; vacuous on real runs",
+};
+
+/// Bounds below this are not compared: the measures are then mostly rounding error.
+const LOG10_NOISE: f64 = -11.0;
+
+fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
+    let contraction = run.contraction();
+    let outcome = Outcome::of(|form| match lemma_two(run, &STATEMENT, form) {
+        Ok(lemma) => judge(run, form, lemma, contraction),
+        Err(claim) => *claim,
+    });
+    Ok(if contraction.curves.is_empty() { outcome } else { outcome.with(figure(run, contraction)) })
+}
+
+/// Lemma 2's constants for a run, or else the verdict that says why there are none.
+pub(super) fn lemma_two(run: &Run<'_>, statement: &Statement, form: Form) -> Result<LemmaTwo, Box<Claim>> {
+    let inapplicable = |reason: &str| Box::new(Claim::new(statement, form, Verdict::NotApplicable, reason));
+    if let Some(reason) = run.unmet(Hypothesis::SCHEDULE) {
+        return Err(inapplicable(&reason));
+    }
+    if run.observed.nodes == 1 {
+        return Err(inapplicable("With one node there is nothing to mix."));
+    }
+    let windows = run.bounds.form(form);
+    windows.nb.ok_or_else(|| lemma_one::without_bounds(statement, form, run))?;
+    LemmaTwo::of(run.schedule, windows).ok_or_else(|| inapplicable("A node keeps no share for itself."))
+}
+
+fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, contraction: &Contraction) -> Claim {
+    let claim = |verdict, message: String| {
+        Claim::new(&STATEMENT, form, verdict, message)
+            .with("log10_alpha", lemma.log10_alpha)
+            .with("log10_vacuous_until", lemma.log10_vacuous_until())
+    };
+    let bound = |point: &CurvePoint| lemma.log10_bound(point.lag);
+    let tightest = |measure: fn(&CurvePoint) -> f64, highest: f64| {
+        let spoken_for = contraction.points().filter(|(_, point)| (LOG10_NOISE..highest).contains(&bound(point)));
+        spoken_for.max_by(|(_, a), (_, b)| (measure(a).log10() - bound(a)).total_cmp(&(measure(b).log10() - bound(b))))
+    };
+    let placed = |claim: Claim, (t, point): (usize, CurvePoint), observed| {
+        let update = run.schedule.updates_at((t + point.lag).max(1)).start;
+        claim.below_log10(observed, bound(&point)).at(run.place_of_update(update)).with("t", t)
+    };
+    // The best φ may be nearer than ours, but no nearer than Dobrushin's coefficient.
+    if let Some(worst) = tightest(|point| point.dobrushin, 0.0).filter(|(_, point)| point.dobrushin.log10() > bound(point)) {
+        let message = format!("Dobrushin's coefficient is {} at k − t = {}, above αλ^(k−t).", number(worst.1.dobrushin), worst.1.lag);
+        return placed(claim(Verdict::Violated, message), worst, worst.1.dobrushin);
+    }
+    match tightest(|point| point.distance, LOG10_2) {
+        Some(worst) if worst.1.distance.log10() <= bound(&worst.1) => {
+            let message = format!("The bound falls below 2 at k − t = {}, and the distance stays under it.", power_of_ten(lemma.log10_vacuous_until()));
+            placed(claim(Verdict::Holds, message), worst, worst.1.distance)
+        }
+        Some(worst) => {
+            let message = "The distance from ỹ/n is above the bound, but another φ may do.".to_owned();
+            placed(claim(Verdict::Unknown, message), worst, worst.1.distance)
+        }
+        None => {
+            let message = format!(
+                "αλ^(k−t) is above the trivial 2 until k − t = {}; the log has {}.",
+                power_of_ten(lemma.log10_vacuous_until()),
+                count(run.observed.instants, "instant")
+            );
+            let vacuous = claim(Verdict::Vacuous, message);
+            match tightest(|point| point.distance, f64::INFINITY) {
+                Some(worst) => placed(vacuous, worst, worst.1.distance),
+                None => vacuous,
+            }
+        }
+    }
+}
+
+fn figure(run: &Run<'_>, contraction: &Contraction) -> Figure {
+    let sampled = contraction.curves.iter().any(|curve| curve.sampled_columns);
+    let caption = format!(
+        "‖Φ(k,t) − φ(k)1ᵀ‖₁ with φ(k) = ỹ(k+1)/n, at depth {}.{}",
+        contraction.depth,
+        if sampled { " From a sample of the columns, so these are lower bounds." } else { "" }
+    );
+    let mut figure = Figure::new("contraction", "How fast Φ(k,t) nears rank one", Axis::linear("k − t (instants)"), Axis::log("distance from rank one"))
+        .captioned(caption);
+    let line = |points: &[CurvePoint], measure: fn(&CurvePoint) -> f64| points.iter().map(|point| (point.lag as f64, measure(point))).collect();
+    for curve in &contraction.curves {
+        figure.series.push(Series::new(format!("from t = {}", curve.t), Role::Data, line(&curve.points, |point| point.distance)));
+    }
+    let longest = &contraction.curves[0];
+    let label = format!("Dobrushin, from t = {}", longest.t);
+    figure.series.push(Series::new(label, Role::Marks, line(&longest.points, |point| point.dobrushin)));
+    if contraction.exhaustive {
+        let mut worst = Trace::even();
+        contraction.worst.iter().for_each(|(_, point)| worst.push(point.lag as f64, point.distance));
+        figure.series.push(Series::new("worst over all t", Role::Data, worst.points()));
+    }
+    let ends = [0, contraction.points().map(|(_, point)| point.lag).max().unwrap_or(0)];
+    if let Some(rate) = contraction.lambda_observed.filter(|&rate| rate > 0.0) {
+        let points = ends.map(|lag| (lag as f64, LOG10_2 + lag as f64 * rate.log10()));
+        figure.series.push(Series::of_log10(format!("observed rate {}", asyspa_model::words::rate(rate)), Role::Guide, points.into()));
+    }
+    if let Ok(lemma) = lemma_two(run, &STATEMENT, Form::Repaired) {
+        let points = ends.map(|lag| (lag as f64, lemma.log10_bound(lag)));
+        figure.series.push(Series::of_log10("the paper's αλ^(k−t)", Role::Bound, points.into()));
+    }
+    figure
+}

@@ -1,0 +1,97 @@
+//! The end of Section III: the nodes' sums of steps approach each other. Asymptotic; no
+//! counterexample is known.
+
+use asyspa_log::LogError;
+use asyspa_model::words::number;
+use asyspa_model::{Axis, Figure};
+
+use super::{Check, Definition, Outcome, per_node};
+use crate::hypothesis::Hypothesis;
+use crate::measure::{Extreme, StepSums, keep_largest};
+use crate::run::Run;
+use crate::{Claim, Form, Statement, Verdict};
+
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+
+const STATEMENT: Statement = Statement {
+    id: "step-sums",
+    paper: "Section III",
+    aliases: &[],
+    hypotheses: "Those of Lemma 1(c), Algorithm 2's steps, and ρ(k) → 0.",
+    printed: "The difference between any two nodes' sums of steps tends to 0.",
+    repaired: "The same. Node i's sum is ρ(1) + … + ρ(lᵢ − 1), so two sums differ by at most the l-spread \
+               times ρ(min l).",
+    status: "asymptotic; no counterexample known",
+};
+
+/// A trend needs this many updates of each node.
+const FEWEST_UPDATES: usize = 8;
+
+fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
+    let Some(sums) = &run.step_sums else {
+        return Ok(match run.unmet(&[Hypothesis::PushSum, Hypothesis::Bounded]) {
+            Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
+            None => Outcome::both(&STATEMENT, Verdict::Unknown, "The log does not give the steps: log step, or x and grad."),
+        });
+    };
+    let constant = run.stepsize.is_some_and(|stepsize| stepsize.alpha() == 0.0);
+    let unmet = run
+        .unmet(&[Hypothesis::AdaptiveSteps])
+        .or_else(|| constant.then(|| "The stepsize is constant, and does not tend to 0.".to_owned()))
+        .or_else(|| run.unmet(Hypothesis::SCHEDULE));
+    let outcome = match unmet {
+        Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
+        None => {
+            let gaps = widest_gaps(run);
+            Outcome::of(|form| judge(run, form, gaps))
+        }
+    };
+    Ok(outcome.with(figure(run, sums)))
+}
+
+/// The widest gap between two sums in the first and in the last quarter of the run.
+fn widest_gaps(run: &Run<'_>) -> [Option<Extreme<f64>>; 2] {
+    let (nodes, instants) = (run.observed.nodes, run.observed.instants);
+    let (mut sums, mut widest, mut unscanned) = (vec![0.0; nodes], [None; 2], 0);
+    for instant in 1..=instants {
+        let updates = run.schedule.updates_at(instant);
+        updates.clone().for_each(|update| sums[run.node_of(update)] += run.replay.steps[update]);
+        // A scan of all nodes for every n updates keeps the cost linear.
+        unscanned += updates.len();
+        let quarter = 4 * (instant - 1) / instants;
+        if unscanned >= nodes && (quarter == 0 || quarter == 3) {
+            unscanned = 0;
+            let (least, most) = sums.iter().fold((f64::INFINITY, 0f64), |(least, most), &sum| (least.min(sum), most.max(sum)));
+            keep_largest(&mut widest[quarter / 3], most - least, updates.end - 1);
+        }
+    }
+    widest
+}
+
+fn judge(run: &Run<'_>, form: Form, gaps: [Option<Extreme<f64>>; 2]) -> Claim {
+    let long_enough = run.timing.update_counts.iter().all(|&count| count >= FEWEST_UPDATES);
+    let Some((early, late)) = gaps[0].zip(gaps[1]).filter(|_| long_enough) else {
+        return Claim::new(&STATEMENT, form, Verdict::Unknown, "The run is too short to show a trend: log a longer one.");
+    };
+    let figures = format!("The widest gap between sums goes from {} in the first quarter to {} in the last", number(early.value), number(late.value));
+    let rounding: f64 = run.replay.step_errors.iter().sum();
+    let (verdict, message) = if late.value < 0.9 * early.value || late.value <= rounding {
+        (Verdict::Consistent, format!("{figures}."))
+    } else {
+        (Verdict::Unknown, format!("{figures}: log a longer run to see a trend."))
+    };
+    let mut claim = Claim::new(&STATEMENT, form, verdict, message).at(run.place_of_update(late.at)).with("first_quarter", early.value);
+    claim.observed = Some(late.value);
+    claim
+}
+
+fn figure(run: &Run<'_>, sums: &StepSums) -> Figure {
+    let figure = Figure::new("step-sums", "Each node's sum of steps", Axis::linear("instant k"), Axis::linear("Σ α so far"))
+        .captioned("The run minimizes the sum of the fᵢ weighted by these, so they must agree.");
+    let mut so_far = vec![0.0; run.observed.nodes];
+    per_node::curves(run, figure, &sums.totals, |update| {
+        let sum = &mut so_far[run.node_of(update)];
+        *sum += run.replay.steps[update];
+        *sum
+    })
+}

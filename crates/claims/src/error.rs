@@ -1,0 +1,29 @@
+//! Why a log cannot be audited.
+
+use asyspa_log::LogError;
+
+/// Why a log cannot be audited. Every message says what to change.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message shows what its fields mean")]
+pub enum AuditError {
+    #[error(transparent)]
+    Log(#[from] LogError),
+    #[error(
+        "the log has {events} events and no update, so there is nothing to audit: log an `update` event for each step"
+    )]
+    NoUpdates { events: usize },
+    #[error("the graph names node {0:?}, which the log never mentions: add its file, or correct the graph")]
+    UnknownNode(String),
+    #[error(
+        "the problem has {summands} summands of dimension {dimension}, but the log has {nodes} nodes and \
+         vectors of length {logged}: give the problem that this run solved, and every node's file"
+    )]
+    WrongProblem { summands: usize, dimension: usize, nodes: usize, logged: usize },
+    #[error(
+        "an exhaustive check takes at most {limit} instants, and the log has {instants}: drop --exhaustive, or cut the log"
+    )]
+    TooLongToExhaust { instants: usize, limit: usize },
+    #[error("no claim about a log has the id {0:?}: `asyspa claims` lists them")]
+    UnknownClaim(String),
+}

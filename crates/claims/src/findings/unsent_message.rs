@@ -1,0 +1,75 @@
+//! A node receives a message that nobody sent, as far as the log shows.
+
+use asyspa_log::{Stray, StrayKind};
+use asyspa_model::words::list;
+
+use super::{Kind, Tier};
+use crate::run::Run;
+use crate::{Finding, Severity};
+
+pub(super) const KIND: Kind = Kind { name: "unsent-message", severity: Severity::Error, tier: Tier::Fault, find };
+
+fn find(run: &Run<'_>) -> Vec<Finding> {
+    [missing_file(run), unexplained(run)].into_iter().flatten().collect()
+}
+
+fn sender(run: &Run<'_>, stray: &Stray) -> usize {
+    run.log.events()[stray.event()].peer().unwrap_or(0)
+}
+
+/// The recvs from nodes that have no event of their own.
+pub(super) fn missing_senders<'a>(run: &'a Run<'_>) -> impl Iterator<Item = &'a Stray> {
+    let strays = run.schedule.strays().iter();
+    strays.filter(|stray| stray.kind() == StrayKind::Unsent && run.timing.last_events[sender(run, stray)].is_none())
+}
+
+/// Whether a recv comes after its sender's log ends, and could be of a message that the sender had
+/// no time to write down.
+pub(super) fn outlives_sender(run: &Run<'_>, stray: &Stray) -> bool {
+    let last = run.timing.last_events[sender(run, stray)];
+    let after_the_end = last.is_some_and(|last| run.time_of_event(last) <= run.time_of_event(stray.event()));
+    stray.kind() == StrayKind::Unsent && after_the_end
+}
+
+fn missing_file(run: &Run<'_>) -> Option<Finding> {
+    let first = missing_senders(run).next()?;
+    let mut missing: Vec<usize> = missing_senders(run).map(|stray| sender(run, stray)).collect();
+    let count = missing.len() as u64;
+    missing.sort_unstable();
+    missing.dedup();
+    let message = format!(
+        "The file of {} is missing: other nodes receive from it, but the log has no event of its own. Give every \
+         process's file, and check that `peer` and `node` spell names alike.",
+        list(missing.iter().map(|&node| format!("node {}", run.name(node)))),
+    );
+    let receiver = run.name(run.log.events()[first.event()].node());
+    let finding = Finding::new(run.place_of_event(first.event()), message).blaming(run.name(sender(run, first)));
+    Some(finding.with_peer(receiver).times(count).with("missing_nodes", missing.iter().map(|&node| run.name(node)).collect::<Vec<_>>()))
+}
+
+fn unexplained(run: &Run<'_>) -> Option<Finding> {
+    let is_unexplained = |stray: &&Stray| match stray.kind() {
+        StrayKind::Unsent => run.timing.last_events[sender(run, stray)].is_some() && !outlives_sender(run, stray),
+        StrayKind::Circular { .. } => true,
+        _ => false,
+    };
+    let first = run.schedule.strays().iter().find(is_unexplained)?;
+    let (receiver, peer) = (run.name(run.log.events()[first.event()].node()), run.name(sender(run, first)));
+    let message = match (first.kind(), run.log.id_text(first.event())) {
+        (StrayKind::Circular { send }, _) => format!(
+            "Node {receiver} receives a message that node {peer} sends only later, at {}, after hearing back. Look for a \
+             message that is received twice or a send that is not logged; ids on messages would tell which.",
+            run.log.location(send)
+        ),
+        (_, Some(id)) => format!(
+            "Node {receiver} receives message {id} from node {peer}, which never sends it. Look for a send that is not logged, \
+             or a wrong peer or id."
+        ),
+        (_, None) => format!(
+            "Node {receiver} receives more messages from node {peer} than node {peer} sends. Look for a message that is received \
+             twice or a send that is not logged; ids on messages would tell which."
+        ),
+    };
+    let count = run.schedule.strays().iter().filter(is_unexplained).count();
+    Some(Finding::new(run.place_of_event(first.event()), message).with_peer(peer).times(count as u64))
+}

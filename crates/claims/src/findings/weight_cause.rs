@@ -1,0 +1,130 @@
+//! Which common bug would give the weights that a run logs.
+//!
+//! One wrong weight often fits several bugs, so each of the first mismatches votes for all that fit it.
+
+use asyspa_log::Values;
+
+use crate::run::Run;
+
+/// At most this many of an update's inputs are tried as the faulty one.
+const MOST_INPUTS: usize = 256;
+
+/// A bug that changes a weight. Of two that fit equally often, the earlier is the likelier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Cause {
+    /// On a link without ids, a message was lost and the next came in its place.
+    Skipped { sender: usize },
+    /// One node divides by `used` and not by `right`.
+    Degree { sender: usize, right: usize, used: usize },
+    /// Every node's divisor is off by `offset`.
+    EveryDegree { offset: i64 },
+    /// A message, or the node's own share, was left out of the sum.
+    Ignored { sender: usize },
+    /// A message was used before its logged recv.
+    Unlogged { sender: usize },
+}
+
+/// One term of the sum that gives an update's weight.
+struct Input {
+    broadcast: usize,
+    /// `None` for the share that the node kept.
+    message: Option<usize>,
+    weight: f64,
+}
+
+/// The likeliest cause of the first weight mismatch, with the message that it concerns.
+pub(super) fn diagnose(run: &Run<'_>) -> Option<(Cause, Option<usize>)> {
+    let mut fits = run.replay.y.early.iter().map(|&(update, tolerance)| causes(run, update, tolerance));
+    let (first, later) = (fits.next()?, fits.collect::<Vec<_>>());
+    let votes =
+        |cause: Cause| later.iter().filter(|fits| fits.iter().any(|(other, _)| *other == cause)).count();
+    first.into_iter().min_by_key(|&(cause, _)| (std::cmp::Reverse(votes(cause)), cause))
+}
+
+fn causes(run: &Run<'_>, update: usize, tolerance: f64) -> Vec<(Cause, Option<usize>)> {
+    let (schedule, inputs) = (run.schedule, inputs(run, update));
+    let total: f64 = inputs.iter().map(|input| input.weight).sum();
+    let excess = logged_weight(run, schedule.nodes() + update) - total;
+    let fits = |change: f64| (change - excess).abs() <= 2.0 * tolerance;
+    let degree = |input: &Input| schedule.sent(input.broadcast).len() + 1;
+    let mut causes = Vec::new();
+    for (index, input) in inputs.iter().enumerate().take(MOST_INPUTS) {
+        let (sender, right) = (schedule.sender(input.broadcast), degree(input));
+        // A bug may start between two messages from one sender.
+        let from_here = || inputs[index..].iter().filter(|other| schedule.sender(other.broadcast) == sender);
+        let weight: f64 = from_here().map(|other| other.weight).sum();
+        let used = (right as f64 * weight / (weight + excess)).round();
+        if (1.0..=2.0 * right as f64 + 2.0).contains(&used) && fits(weight * (right as f64 / used - 1.0)) {
+            causes.push((Cause::Degree { sender, right, used: used as usize }, input.message));
+        }
+        let earlier = inputs[..=index].iter().filter(|other| schedule.sender(other.broadcast) == sender);
+        if fits(-input.weight) || fits(-earlier.map(|other| other.weight).sum::<f64>()) {
+            causes.push((Cause::Ignored { sender }, input.message));
+        }
+        let anonymous =
+            input.message.filter(|&message| run.log.id(schedule.messages()[message].send_event()).is_none());
+        let next = anonymous.and_then(|_| next_on_link(run, from_here().next_back()?.message?));
+        if next.is_some_and(|next| fits(carried(run, next) - input.weight)) {
+            causes.push((Cause::Skipped { sender }, input.message));
+        }
+    }
+    for offset in [-1, 1] {
+        let change = |input: &Input| {
+            input.weight * (degree(input) as f64 / (degree(input) as i64 + offset) as f64 - 1.0)
+        };
+        if fits(inputs.iter().map(change).sum()) {
+            causes.push((Cause::EveryDegree { offset }, None));
+        }
+    }
+    let unused = in_flight(run, update).filter(|&message| fits(carried(run, message)));
+    causes.extend(unused.map(|message| {
+        (Cause::Unlogged { sender: schedule.sender(schedule.messages()[message].broadcast()) }, Some(message))
+    }));
+    causes
+}
+
+/// What an update's node kept, and then the messages that it used, oldest first.
+fn inputs(run: &Run<'_>, update: usize) -> Vec<Input> {
+    let (schedule, node) = (run.schedule, run.node_of(update));
+    let own =
+        (0..schedule.nodes() + update).rfind(|&broadcast| schedule.sender(broadcast) == node).unwrap_or(node);
+    let kept =
+        Input { broadcast: own, message: None, weight: schedule.kept::<f64>(own) * logged_weight(run, own) };
+    let received = |message: usize| Input {
+        broadcast: schedule.messages()[message].broadcast(),
+        message: Some(message),
+        weight: carried(run, message),
+    };
+    std::iter::once(kept).chain(schedule.used(update).map(received)).collect()
+}
+
+/// The latest messages sent to an update's node that it has not used by then.
+fn in_flight<'a>(run: &'a Run<'_>, update: usize) -> impl Iterator<Item = usize> + 'a {
+    let (schedule, node) = (run.schedule, run.node_of(update));
+    let recent = schedule.updates()[update].instant().saturating_sub(run.depth + 1);
+    let messages = schedule.sent(schedule.broadcasts_at(recent).start).start
+        ..schedule.sent(schedule.nodes() + update).start;
+    let waits = move |&index: &usize| {
+        let message = &schedule.messages()[index];
+        message.to() == node && message.used_by().is_none_or(|user| user > update)
+    };
+    messages.rev().filter(waits).take(MOST_INPUTS)
+}
+
+fn next_on_link(run: &Run<'_>, message: usize) -> Option<usize> {
+    let messages = run.schedule.messages();
+    let link = |index: usize| (run.schedule.sender(messages[index].broadcast()), messages[index].to());
+    (message + 1..messages.len()).find(|&later| link(later) == link(message))
+}
+
+/// The weight in a message, from the y that its sender logged.
+fn carried(run: &Run<'_>, message: usize) -> f64 {
+    run.schedule.share::<f64>(message) * logged_weight(run, run.schedule.messages()[message].broadcast())
+}
+
+fn logged_weight(run: &Run<'_>, broadcast: usize) -> f64 {
+    let Some(update) = broadcast.checked_sub(run.schedule.nodes()) else { return 1.0 };
+    let mut values = Values::default();
+    let logged = run.log.values(run.schedule.updates()[update].event(), &mut values).ok().and(values.y);
+    logged.unwrap_or(run.weights[update])
+}

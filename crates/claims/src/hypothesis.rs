@@ -1,0 +1,87 @@
+//! What the paper's statements assume of a run, and whether this run provides it.
+
+use crate::run::Run;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Hypothesis {
+    /// Assumption 1(a).
+    Connected,
+    /// Assumption 2: no node stops.
+    Active,
+    /// Assumption 3: every message arrives, once, in bounded time.
+    Delivered,
+    /// Algorithm 2 broadcasts to all out-neighbours after every update.
+    Broadcasting,
+    /// The logged y, z and x are those of push-sum.
+    PushSum,
+    /// The counters and steps are those of Algorithm 2.
+    AdaptiveSteps,
+    /// The steps follow subgradients of the stated problem.
+    Subgradients,
+    /// Assumption 1(c), as far as a run can show it: the iterates stay bounded.
+    Bounded,
+}
+
+impl Hypothesis {
+    /// What Lemmas 1(c) and 2 assume of a schedule.
+    pub const SCHEDULE: &[Self] = &[Self::Connected, Self::Active, Self::Delivered, Self::Broadcasting];
+
+    /// The failure in words, and the kinds of finding that show it.
+    fn failure(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Connected => {
+                ("Assumption 1(a) fails: the graph is not strongly connected", &["not-strongly-connected"])
+            }
+            Self::Active => ("Assumption 2 fails: a node stops updating", &["stalled-node"]),
+            Self::Delivered => (
+                "Assumption 3 fails: not every message arrives exactly once",
+                &["lost-message", "duplicate-message", "unsent-message"],
+            ),
+            Self::Broadcasting => {
+                ("Algorithm 2 broadcasts after every update, and this run does not", &["held-broadcast"])
+            }
+            Self::PushSum => {
+                ("The logged values are not those of push-sum", &["weight-mismatch", "state-mismatch"])
+            }
+            Self::AdaptiveSteps => (
+                "The steps are not those of Algorithm 2",
+                &["counter-mismatch", "step-mismatch", "uneven-steps"],
+            ),
+            Self::Subgradients => {
+                ("The steps do not follow the problem's subgradients", &["gradient-mismatch"])
+            }
+            Self::Bounded => ("Assumption 1(c) fails: the run leaves every bounded set", &["diverged"]),
+        }
+    }
+
+    /// A failure that is no fault of the run, and so has no finding.
+    fn fails_quietly(self, run: &Run<'_>) -> Option<&'static str> {
+        match self {
+            Self::Active => run.observed.b1.is_none().then_some("Assumption 2 fails: a node never updates"),
+            Self::Delivered => {
+                let overdue = run.bounds.repaired.b.is_some_and(|b| run.timing.unused_age as u64 > b);
+                overdue.then_some(
+                    "Assumption 3 fails for the observed τ: the log ends with an older message in flight",
+                )
+            }
+            Self::AdaptiveSteps => run
+                .replay
+                .ignores_counter
+                .then_some("The steps are not those of Algorithm 2: each node takes ρ at its own count"),
+            _ => None,
+        }
+    }
+}
+
+impl Run<'_> {
+    /// The first of `hypotheses` that this run breaks, as a sentence.
+    pub fn unmet(&self, hypotheses: &[Hypothesis]) -> Option<String> {
+        hypotheses.iter().find_map(|hypothesis| {
+            let (failure, kinds) = hypothesis.failure();
+            match self.findings.iter().find(|finding| kinds.contains(&finding.kind)) {
+                Some(finding) => Some(format!("{failure} (see {}).", finding.kind)),
+                None => hypothesis.fails_quietly(self).map(|failure| format!("{failure}.")),
+            }
+        })
+    }
+}

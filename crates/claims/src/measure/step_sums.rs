@@ -1,0 +1,27 @@
+//! Each node's sum of steps, which is its weight in the objective that a run really minimizes.
+
+use asyspa_log::Schedule;
+
+use crate::replay::Replay;
+
+pub(crate) struct StepSums {
+    pub totals: Vec<f64>,
+}
+
+impl StepSums {
+    /// `None` unless the log gives every step, and some step is not zero.
+    pub fn of(schedule: &Schedule, replay: &Replay) -> Option<Self> {
+        let mut totals = vec![0.0; schedule.nodes()];
+        for (update, step) in schedule.updates().iter().zip(&replay.steps) {
+            totals[update.node()] += step;
+        }
+        let total: f64 = totals.iter().sum();
+        (total.is_finite() && total > 0.0).then_some(Self { totals })
+    }
+
+    /// Each node's sum over the mean sum.
+    pub fn weights(&self) -> Vec<f64> {
+        let mean = self.totals.iter().sum::<f64>() / self.totals.len() as f64;
+        self.totals.iter().map(|total| total / mean).collect()
+    }
+}

@@ -1,0 +1,43 @@
+//! Replays a log's values through the augmented system.
+//!
+//! Each update is checked against the *logged* values that went into it. So rounding does not pile
+//! up, one fault does not spoil every later check, and the first mismatch is the faulty line.
+
+mod compare;
+mod precision;
+mod steps;
+mod walk;
+
+pub(crate) use compare::{Mismatch, Replay};
+pub(crate) use precision::Precision;
+pub(crate) use steps::StepRule;
+pub(crate) use walk::{Moment, Replayer};
+
+/// A number, and how far the program's own may lie from it. An unknown has an infinite error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Estimate {
+    pub const UNKNOWN: Self = Self { value: f64::NAN, error: f64::INFINITY };
+
+    pub fn is_known(&self) -> bool {
+        self.error.is_finite() && self.value.is_finite()
+    }
+}
+
+/// The largest absolute entry, or NaN if any is NaN. All errors of vectors are in this norm.
+#[inline]
+pub(crate) fn peak(entries: impl IntoIterator<Item = f64>) -> f64 {
+    let (most, poison) =
+        entries.into_iter().fold((0f64, false), |(most, nan), v| (most.max(v.abs()), nan | v.is_nan()));
+    if poison { f64::NAN } else { most }
+}
+
+/// The [`peak`] of `a − factor·b`.
+#[inline]
+pub(crate) fn gap(a: &[f64], factor: f64, b: &[f64]) -> f64 {
+    peak(a.iter().zip(b).map(|(a, b)| a - factor * b))
+}
