@@ -127,6 +127,12 @@ impl Claim {
         self
     }
 
+    /// Adds a sentence to the message.
+    pub(crate) fn adding(mut self, sentence: &str) -> Self {
+        self.message = format!("{} {sentence}", self.message);
+        self
+    }
+
     /// Adds a figure of this claim's own to the JSON.
     pub(crate) fn with(mut self, key: &str, value: impl Serialize) -> Self {
         self.details.insert(key.to_owned(), serde_json::to_value(value).unwrap_or_default());

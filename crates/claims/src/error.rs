@@ -26,4 +26,6 @@ pub enum AuditError {
     TooLongToExhaust { instants: usize, limit: usize },
     #[error("no claim about a log has the id {0:?}: `asyspa claims` lists them")]
     UnknownClaim(String),
+    #[error("reducing a log to the generalized subgradient method needs {0}")]
+    CannotReduce(&'static str),
 }

@@ -2,6 +2,7 @@
 //!
 //! [`audit`] takes an event log and gives an [`Audit`]: what was measured, a [`Claim`] for each form
 //! of each of the paper's [`statements`], and a [`Finding`] for each thing that went wrong.
+//! [`judge_method`] does the same for a run of the generalized subgradient method.
 
 mod audit;
 mod claim;
@@ -13,6 +14,7 @@ mod hypothesis;
 mod measure;
 mod options;
 mod place;
+mod rates;
 mod replay;
 mod run;
 mod summary;
@@ -25,4 +27,5 @@ pub use finding::{Finding, Severity};
 pub use measure::{Bounds, Contraction, Curve, CurvePoint, Observed, Windows};
 pub use options::{Declared, Options};
 pub use place::Place;
+pub use rates::{MethodReport, Reduction, judge_method, reduce};
 pub use summary::Summary;

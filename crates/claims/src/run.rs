@@ -8,6 +8,7 @@ use asyspa_model::{Digraph, Stepsize, Time, natural_order};
 use asyspa_problems::{Objective, Problem, ProblemSpec};
 
 use crate::measure::{Counters, StepSums, Timing};
+use crate::rates::Descent;
 use crate::replay::{Moment, Precision, Replay, Replayer, StepRule};
 use crate::{AuditError, Bounds, Contraction, Finding, Observed, Options, Place, findings};
 
@@ -34,6 +35,8 @@ pub(crate) struct Run<'a> {
     pub step_sums: Option<StepSums>,
     /// Empty while the findings themselves are being looked for.
     pub findings: Vec<Finding>,
+    /// The progress towards the optimum, or a sentence on why it is not known.
+    pub descent: Result<Descent, &'static str>,
     pub notes: Vec<String>,
     precision: Precision,
     declared_rule: Option<StepRule>,
@@ -73,6 +76,7 @@ impl<'a> Run<'a> {
             depth: AugmentedGraph::new(schedule).depth(),
             contraction: OnceLock::new(),
             findings: Vec::new(),
+            descent: Err("It is not measured yet."),
             log,
             schedule,
             options,
@@ -91,6 +95,7 @@ impl<'a> Run<'a> {
             declared_rule,
         };
         run.findings = findings::find_all(&run);
+        run.descent = Descent::of(&run)?;
         Ok(run)
     }
 

@@ -4,6 +4,7 @@
 //! plan's construction shows that it would fail if the run went on, or, for a plan that is just a
 //! list, where a constant keeps growing with the length of the run.
 
+use asyspa_model::words::number;
 use asyspa_problems::{Objective, Problem};
 use serde::Serialize;
 
@@ -87,9 +88,7 @@ fn is_periodic(plan: &Plan) -> bool {
 fn steady(name: &str, values: [f64; 3], factor: f64, least: f64) -> Result<(), String> {
     let [quarter, half, whole] = values;
     if quarter > 0.0 && half >= factor * quarter && whole >= factor * half && whole >= least {
-        let [quarter, half, whole] = values.map(|value| {
-            if value.fract() == 0.0 && value < 1e9 { format!("{value}") } else { format!("{value:.2e}") }
-        });
+        let [quarter, half, whole] = values.map(number);
         return Err(format!(
             "{name} grows with the run: {quarter} after a quarter of it, {half} after half, {whole} at the end"
         ));
@@ -172,7 +171,7 @@ fn noise_decay(plan: &Plan, history: &History) -> Result<Option<f64>, String> {
 fn summable_noise(plan: &Plan, history: &History) -> Evidence {
     let Some(decay) = noise_decay(plan, history)? else { return Ok("there is no noise".into()) };
     let together = plan.stepsize.alpha() + decay;
-    let shown = (together * 1e6).round() / 1e6;
+    let shown = number(together);
     if together > 1.0 {
         Ok(format!("ρ(k)‖ε(k)‖ falls as k^-{shown}, so its sum is finite"))
     } else {

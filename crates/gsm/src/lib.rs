@@ -36,5 +36,5 @@ pub use order_file::read_order;
 pub use plan::{Plan, Step};
 pub use rate_bound::RateBound;
 pub use run_file::RunFile;
-pub use schedule_bound::ScheduleBound;
+pub use schedule_bound::{ScheduleBound, Terms};
 pub use survey::{Constants, Survey};

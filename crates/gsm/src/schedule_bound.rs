@@ -22,7 +22,7 @@ const MOST_OPEN: usize = 1 << 22;
 /// ```
 /// let mut bound = asyspa_gsm::ScheduleBound::new(1, "1".parse().unwrap());
 /// bound.push(0, 1, 0.0);
-/// assert_eq!(bound.value(1.0, 1.0), Some(1.0)); // (d² + c²ρ²) / 2ρ
+/// assert_eq!(bound.now().unwrap().value(1.0, 1.0), 1.0); // (d² + c²ρ²) / 2ρ
 /// ```
 #[derive(Clone, Debug)]
 pub struct ScheduleBound {
@@ -119,16 +119,35 @@ impl ScheduleBound {
         }
     }
 
-    /// The bound on the best gap of x(1), …, x(K) after K steps.
+    /// The bound after the steps so far. There is none until every node has stepped, and none once
+    /// the counters have been more than four million apart.
+    pub fn now(&self) -> Option<Terms> {
+        (self.shared_steps > 0.0 && !self.abandoned).then_some(Terms {
+            quadratic: self.squares + 2.0 * (self.lag + self.open_travel),
+            noise: self.noise,
+            open_steps: self.open_steps,
+            shared_steps: self.shared_steps,
+        })
+    }
+}
+
+/// A [`ScheduleBound`] after K steps, apart from c and d, which may be known only later.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Terms {
+    /// The factor on c² in N.
+    quadratic: f64,
+    noise: f64,
+    open_steps: f64,
+    shared_steps: f64,
+}
+
+impl Terms {
+    /// The bound on the best gap of x(1), …, x(K).
     ///
     /// `d` is the distance from x(1) to an optimum x*, and `c` must bound every subgradient on a
-    /// convex set that holds x*, every x(k) and every x(k) + ε(k). There is no bound until every
-    /// node has stepped, and none once the counters have been more than four million apart.
-    pub fn value(&self, c: f64, d: f64) -> Option<f64> {
-        (self.shared_steps > 0.0 && !self.abandoned).then(|| {
-            let quadratic = self.squares + 2.0 * (self.lag + self.open_travel);
-            let linear = 4.0 * self.noise + 2.0 * d * self.open_steps;
-            (d * d + c * (c * quadratic + linear)) / (2.0 * self.shared_steps)
-        })
+    /// convex set that holds x*, every x(k) and every x(k) + ε(k).
+    pub fn value(&self, c: f64, d: f64) -> f64 {
+        let linear = 4.0 * self.noise + 2.0 * d * self.open_steps;
+        (d * d + c * (c * self.quadratic + linear)) / (2.0 * self.shared_steps)
     }
 }

@@ -6,6 +6,7 @@ mod per_node;
 use asyspa_log::LogError;
 use asyspa_model::Figure;
 
+use crate::rates::Trial;
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
@@ -27,6 +28,12 @@ register! {
     weight_floor,
     consensus,
     step_sums,
+    gsm_convergence,
+    gsm_rate,
+    gsm_holder_rate,
+    exact_convergence,
+    asyspa_rate,
+    asyspa_holder_rate,
 }
 
 /// The paper's statements, in its order.
@@ -44,6 +51,8 @@ pub(crate) struct Definition {
 pub(crate) enum Check {
     /// A recorded run of push-sum.
     Log(fn(&Run<'_>) -> Result<Outcome, LogError>),
+    /// A run of the generalized subgradient method.
+    Method(fn(&Trial<'_>) -> Outcome),
 }
 
 impl Definition {
@@ -51,6 +60,15 @@ impl Definition {
     pub fn check_log(&self, run: &Run<'_>) -> Option<Result<Outcome, LogError>> {
         match self.check {
             Check::Log(check) => Some(check(run)),
+            Check::Method(_) => None,
+        }
+    }
+
+    /// `None` for a statement that is not about the generalized subgradient method.
+    pub fn check_method(&self, trial: &Trial<'_>) -> Option<Outcome> {
+        match self.check {
+            Check::Method(check) => Some(check(trial)),
+            Check::Log(_) => None,
         }
     }
 }

@@ -28,7 +28,7 @@ fn matches_the_reference_and_lies_above_the_worst_case() {
         let mut bound = ScheduleBound::new(nodes, stepsize);
         let objective = Abs::new(vec![vec![0.0]; nodes]).unwrap();
         plan.walk(&objective, &[0.0], |step| bound.push(step.node, step.increment, 0.0)).unwrap();
-        let value = bound.value(case.c, case.d).unwrap();
+        let value = bound.now().unwrap().value(case.c, case.d);
         approx::assert_abs_diff_eq!(value, case.schedule_bound, epsilon = 1e-8);
         assert!(value > case.tight);
     }
@@ -38,9 +38,9 @@ fn matches_the_reference_and_lies_above_the_worst_case() {
 fn there_is_none_until_every_node_has_stepped() {
     let mut bound = ScheduleBound::new(2, "1/k".parse().unwrap());
     bound.push(0, 3, 0.0);
-    assert_eq!(bound.value(1.0, 1.0), None);
+    assert_eq!(bound.now(), None);
     bound.push(1, 1, 0.0);
-    assert!(bound.value(1.0, 1.0).is_some());
+    assert!(bound.now().is_some());
     bound.push(1, u64::MAX, 0.0);
-    assert_eq!(bound.value(1.0, 1.0), None);
+    assert_eq!(bound.now(), None);
 }

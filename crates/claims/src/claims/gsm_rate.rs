@@ -1,0 +1,82 @@
+//! `gsm-rate`, Theorem 2(a): the best gap after kσ steps is O(σ⁵/s(k)).
+//!
+//! False as printed for small c, and far from tight as repaired: where the schedule bound is within a
+//! factor of two of the worst case, this one is typically a million times larger.
+
+use asyspa_gsm::RateBound;
+use asyspa_model::words::number;
+use asyspa_model::{Figure, Role, Series};
+use serde_json::json;
+
+use super::{Check, Definition, Outcome};
+use crate::rates::{Race, Trial, gap_figure, unmet};
+use crate::{Claim, Form, Statement, Verdict};
+
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Method(check) };
+
+const STATEMENT: Statement = Statement {
+    id: "gsm-rate",
+    paper: "Theorem 2(a)",
+    aliases: &["prop3", "Theorem 3"],
+    hypotheses: "ρ(k) = k^(−α) with 0.5 ≤ α ≤ 1, Assumption 1(c), Assumption 4(a) and (b), and \
+                 ‖ε(k)‖ ≤ c_ε ρ(k). Write σ = σ₁ + σ₂, d = d(x(1)), and s(k) = (k^(1−α) − 1)/(1 − α), or ln k \
+                 when α = 1. Every counter starts at 0, and k ≥ 2.",
+    printed: "The best gap of x(1), …, x(kσ) is at most (4σ³c/s(k)) (2(c_ε + 3σ²c)/(2α − 1) + 3σ²c·d²). When \
+              α = 0.5 it is at most (4σ³c/√k) (2(c_ε + 3σ²c) ln k + 3σ²c·d²).",
+    repaired: "The same bound plus d²/s(k), or plus d²/√k when α = 0.5. The schedule bound, which uses the \
+               run's own steps in place of σ⁵, is checked with it.",
+    status: "false for small c: the proof drops a term",
+};
+
+fn check(trial: &Trial) -> Outcome {
+    let printed = claim(trial, Form::Printed, &trial.printed);
+    let repaired = with_schedule_bound(trial, claim(trial, Form::Repaired, &trial.repaired));
+    Outcome { claims: vec![printed, repaired], figures: vec![figure(trial)] }
+}
+
+fn claim(trial: &Trial, form: Form, race: &Race) -> Claim {
+    let rho = trial.plan.stepsize;
+    if !RateBound::covers(rho) {
+        let reason = format!("The theorem needs ρ(k) = a/k^α with 0.5 ≤ α ≤ 1, and this run has {rho}.");
+        return Claim::new(&STATEMENT, form, Verdict::NotApplicable, reason);
+    }
+    unmet(&STATEMENT, form, &trial.rate_hypotheses())
+        .or_else(|| race.claim(&STATEMENT, form, "the bound", "step"))
+        .unwrap_or_else(|| {
+            let steps = 2 * trial.survey.constants.sigma();
+            Claim::new(&STATEMENT, form, Verdict::Unknown, format!("The bound starts at step 2σ = {steps}: run longer."))
+        })
+}
+
+/// The schedule bound needs no hypothesis but convexity, so it is checked whatever else fails.
+fn with_schedule_bound(trial: &Trial, claim: Claim) -> Claim {
+    let race = &trial.schedule;
+    let details = json!({ "verdict": race.verdict(), "tightest": race.tightest, "last": race.last });
+    let violated = race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "step");
+    let claim = match (violated.filter(|claim| claim.verdict == Verdict::Violated), race.last) {
+        (Some(violated), _) => violated,
+        (None, Some(last)) if last.bound.is_finite() => {
+            claim.adding(&format!("The schedule bound ends at {}, over a best gap of {}.", number(last.bound), number(last.gap)))
+        }
+        (None, _) => claim,
+    };
+    claim.with("schedule", details)
+}
+
+fn figure(trial: &Trial) -> Figure {
+    let gaps = Series::new("best gap so far", Role::Data, trial.best_gaps.points());
+    let applies = trial.rate_hypotheses().iter().all(|needed| needed.holds);
+    let theorem = |race: &Race, label| race.series(label).filter(|_| applies);
+    let bounds = [
+        trial.schedule.series("schedule bound"),
+        theorem(&trial.repaired, "Theorem 2(a), repaired"),
+        theorem(&trial.printed, "Theorem 2(a), as printed"),
+    ];
+    let constants = &trial.survey.constants;
+    let [c, c_epsilon, d] = [constants.c, constants.c_epsilon, constants.d].map(number);
+    gap_figure("gsm-rate", "step", gaps, bounds).captioned(format!(
+        "Generalized subgradient method with ρ(k) = {}: σ = {}, c = {c}, c_ε = {c_epsilon}, d = {d}.",
+        trial.plan.stepsize,
+        constants.sigma()
+    ))
+}

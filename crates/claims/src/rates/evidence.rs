@@ -1,0 +1,107 @@
+//! Verdicts on a limit and on an "exists c₀", which a finite run can support but not decide.
+
+use asyspa_model::words::number;
+use asyspa_problems::Holder;
+
+use super::{Fit, Trend};
+use crate::{Claim, Form, Place, Statement, Verdict};
+
+/// The slowest fall of d², as an exponent of k, that is told apart from settling at a wrong point.
+const SLOWEST_FALL: f64 = 0.1;
+/// The part of the promised exponent that a fit must reach. Lower-order terms cost the rest.
+const FIT_MARGIN: f64 = 0.9;
+const TOO_SHORT: &str = "The run is too short to show a trend.";
+
+impl Trend {
+    /// The fitted exponent, if there is one.
+    pub fn exponent(&self) -> Option<f64> {
+        if let Fit::Exponent(fitted) = self.fit() { Some(fitted) } else { None }
+    }
+
+    /// How far from the optimal set the run began and ended, as a sentence.
+    pub fn journey(&self) -> String {
+        let [first, last] = [self.first.unwrap_or(self.last), self.last].map(number);
+        format!("The distance to the optimal set goes from {first} to {last}.")
+    }
+}
+
+/// Whether the trend agrees that the iterates converge to an optimum.
+pub(crate) fn convergence(statement: &Statement, form: Form, trend: &Trend) -> Claim {
+    let (verdict, reason) = match trend.fit() {
+        Fit::TooShort => (Verdict::Unknown, TOO_SHORT.to_owned()),
+        Fit::Arrived => (Verdict::Consistent, "The run ends in that set, up to rounding.".to_owned()),
+        Fit::Exponent(fitted) if fitted >= SLOWEST_FALL => {
+            (Verdict::Consistent, format!("Its square is falling as k^-{}.", number(fitted)))
+        }
+        Fit::Exponent(_) => {
+            (Verdict::Unknown, "It shows no clear fall yet: run longer, or with larger steps.".to_owned())
+        }
+    };
+    let mut claim = Claim::new(statement, form, verdict, format!("{} {reason}", trend.journey()));
+    claim.observed = Some(trend.last);
+    claim.with("fitted_exponent", trend.exponent())
+}
+
+/// Whether θ = ½ and α = 1, where the Hölder rate is false.
+pub(crate) fn is_slow_pair(holder: Holder, alpha: f64) -> bool {
+    holder.theta == 0.5 && alpha == 1.0
+}
+
+/// Why this form of a Hölder rate does not speak of these exponents, if it does not.
+pub(crate) fn excluded(form: Form, holder: Holder, alpha: f64) -> Option<String> {
+    if holder.theta < 0.5 {
+        return Some(format!(
+            "The theorem needs θ ≥ 0.5, and this problem has θ = {}.",
+            number(holder.theta)
+        ));
+    }
+    (form == Form::Repaired && is_slow_pair(holder, alpha))
+        .then(|| "The repaired form excludes θ = ½ with α = 1, where the rate depends on c_h.".to_owned())
+}
+
+/// Whether the trend agrees with d² ≤ c₀ k^(−2θα). `unmet` is the claim to give if a hypothesis
+/// fails; the fit is reported with it all the same.
+pub(crate) fn holder_rate(
+    statement: &Statement,
+    form: Form,
+    trend: &Trend,
+    holder: Holder,
+    alpha: f64,
+    unmet: Option<Claim>,
+) -> Claim {
+    let promised = 2.0 * holder.theta * alpha;
+    let claim = unmet.unwrap_or_else(|| {
+        let (verdict, message) = judge_fit(trend, promised, is_slow_pair(holder, alpha));
+        Claim::new(statement, form, verdict, message).at(Place { k: Some(trend.c0_at), ..Place::default() })
+    });
+    claim
+        .with("theta", holder.theta)
+        .with("c_h", holder.c_h)
+        .with("exponent", promised)
+        .with("fitted_exponent", trend.exponent())
+        .with("c0", trend.c0)
+}
+
+fn judge_fit(trend: &Trend, promised: f64, slow_pair: bool) -> (Verdict, String) {
+    let c0 = format!("the smallest c₀ that fits is {}", number(trend.c0));
+    let fitted = match trend.fit() {
+        Fit::TooShort => return (Verdict::Unknown, TOO_SHORT.to_owned()),
+        Fit::Arrived => return (Verdict::Consistent, format!("The run ends in the optimal set, and {c0}.")),
+        Fit::Exponent(fitted) => fitted,
+    };
+    let fit = format!(
+        "The fitted exponent of d² is {} against 2θα = {}, and {c0}",
+        number(fitted),
+        number(promised)
+    );
+    if fitted >= FIT_MARGIN * promised {
+        (Verdict::Consistent, format!("{fit}."))
+    } else if slow_pair {
+        (
+            Verdict::Unknown,
+            format!("{fit} so far. At θ = ½ with α = 1 the rate is known to fail when c_h is small."),
+        )
+    } else {
+        (Verdict::Unknown, format!("{fit} so far. A slow start can last very long, so this refutes nothing."))
+    }
+}
