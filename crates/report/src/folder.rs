@@ -2,10 +2,27 @@
 
 use std::path::{Path, PathBuf};
 
+use asyspa_claims::Audit;
 use asyspa_files::{FileError, Guard, Staged};
+use asyspa_log::{EventLog, LogError};
 use asyspa_model::Figure;
 
-use crate::plot;
+use crate::{Page, plot};
+
+/// Why a report was not written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReportError {
+    /// A file cannot be written, or is one of the inputs.
+    #[error(transparent)]
+    File(#[from] FileError),
+    /// The log's vectors cannot be read back.
+    #[error(transparent)]
+    Log(#[from] LogError),
+    /// The data has no JSON form.
+    #[error("cannot write report.json: {0}")]
+    Json(#[from] serde_json::Error),
+}
 
 /// Files on their way into a folder. None takes its name before [`Self::commit`], so an error on
 /// the way leaves whatever the folder held before.
@@ -32,12 +49,23 @@ impl<'a> Folder<'a> {
     }
 
     /// Adds `NAME.svg` and `NAME.csv` for each figure. A name that repeats gets a number.
-    pub fn add_figures(&mut self, figures: &[Figure]) -> Result<(), FileError> {
-        for (figure, stem) in figures.iter().zip(file_stems(figures)) {
+    pub fn add_figures<'f>(
+        &mut self,
+        figures: impl IntoIterator<Item = &'f Figure>,
+    ) -> Result<(), FileError> {
+        let figures: Vec<_> = figures.into_iter().collect();
+        for (figure, stem) in figures.iter().zip(file_stems(&figures)) {
             self.add(&format!("{stem}.svg"), plot::svg(figure))?;
             self.add(&format!("{stem}.csv"), plot::csv(figure))?;
         }
         Ok(())
+    }
+
+    /// Adds the figures of `page`, `data` as `report.json`, and the page itself as `report.html`.
+    pub fn add_report(&mut self, page: &Page<'_>, data: &impl serde::Serialize) -> Result<(), ReportError> {
+        self.add_figures(page.figures.iter().copied())?;
+        self.add("report.json", serde_json::to_string_pretty(data)? + "\n")?;
+        Ok(self.add("report.html", page.html()?)?)
     }
 
     /// Puts every file in place, and lists them.
@@ -57,8 +85,21 @@ pub fn write_figures(
     folder.commit()
 }
 
+/// Writes the whole report of the `audit` of `log` into `folder`, and lists the files. For more
+/// plots or files beside it, use [`Page::of_audit`] and [`Folder::add_report`].
+pub fn write_audit(
+    folder: impl AsRef<Path>,
+    audit: &Audit,
+    log: &EventLog,
+    guard: &Guard,
+) -> Result<Vec<PathBuf>, ReportError> {
+    let mut folder = Folder::new(folder, guard);
+    folder.add_report(&Page::of_audit(audit, log), audit)?;
+    Ok(folder.commit()?)
+}
+
 /// The figures' names as distinct file names that stay inside their folder.
-pub(crate) fn file_stems(figures: &[Figure]) -> Vec<String> {
+pub(crate) fn file_stems(figures: &[&Figure]) -> Vec<String> {
     let mut stems: Vec<String> = Vec::new();
     for figure in figures {
         let plain = |c: char| if c.is_ascii_alphanumeric() || "-_.".contains(c) { c } else { '-' };

@@ -39,9 +39,27 @@ pub(crate) fn font(pixels: f64, colour: RGBColor) -> TextStyle<'static> {
     ("sans-serif", pixels * UNITS * 1.24).into_font().color(&colour)
 }
 
+pub(crate) fn bold(pixels: f64) -> TextStyle<'static> {
+    font(pixels, INK).font.style(FontStyle::Bold).color(&INK)
+}
+
 /// Writes one line of text, centred vertically on `position`.
 pub(crate) fn write(area: &Area, text: &str, position: Pixel, anchor: HPos, style: &TextStyle) -> Drawn {
     area.draw_text(text, &style.pos(Pos::new(anchor, VPos::Center)), at(position))
+}
+
+/// Writes `lines` one below the other, `pitch` pixels apart.
+pub(crate) fn paragraph(
+    area: &Area,
+    lines: &[String],
+    (x, top): Pixel,
+    pitch: f64,
+    style: &TextStyle,
+) -> Drawn {
+    let mut rows = lines.iter().enumerate();
+    rows.try_for_each(|(row, text)| {
+        write(area, text, (x, top + pitch * (row as f64 + 0.5)), HPos::Left, style)
+    })
 }
 
 pub(crate) fn line(area: &Area, points: &[Pixel], style: ShapeStyle) -> Drawn {
@@ -87,7 +105,7 @@ impl Sheet {
              viewBox=\"0 0 {right} {bottom}\" role=\"img\" aria-label=\"{}\" stroke-linejoin=\"round\" \
              font-family=\"Helvetica, Arial, 'Liberation Sans', sans-serif\">\n{}</svg>\n",
             markup(&shortened(title, 200)),
-            body.lines().map(raise_exponent).collect::<String>()
+            body.lines().map(|line| raise_exponents(line) + "\n").collect::<String>()
         )
     }
 }
@@ -95,16 +113,20 @@ impl Sheet {
 const RAISED: [char; 11] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹', '⁻'];
 const LEVEL: [char; 11] = ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '−'];
 
-/// Typesets the exponent of a text that ends in a power of ten. Many fonts lack some of Unicode's
-/// raised digits, and borrow ones of another size.
-fn raise_exponent(line: &str) -> String {
-    let base = line.trim_end_matches(RAISED);
-    if base.len() == line.len() || !base.ends_with("10") {
-        return format!("{line}\n");
-    }
+/// Typesets the exponents of the powers of ten in a line of the image. Many fonts lack some of
+/// Unicode's raised digits, and borrow ones of another size.
+fn raise_exponents(line: &str) -> String {
     let level = |c| RAISED.iter().position(|&raised| raised == c).map_or(c, |digit| LEVEL[digit]);
-    let exponent: String = line[base.len()..].chars().map(level).collect();
-    format!("{base}<tspan dy=\"-0.5em\" font-size=\"75%\">{exponent}</tspan>\n")
+    let is_power = |&(at, _): &(usize, &str)| line[at + 2..].starts_with(RAISED);
+    let Some((at, _)) = line.match_indices("10").find(is_power) else { return line.to_owned() };
+    let (base, rest) = line.split_at(at + 2);
+    let after = rest.trim_start_matches(RAISED);
+    let exponent: String = rest[..rest.len() - after.len()].chars().map(level).collect();
+    let after = match after {
+        "" => String::new(),
+        _ => format!("<tspan dy=\"0.375em\">{}</tspan>", raise_exponents(after)),
+    };
+    format!("{base}<tspan dy=\"-0.5em\" font-size=\"75%\">{exponent}</tspan>{after}")
 }
 
 /// `text` as the content of an element or a quoted attribute, in HTML or SVG.

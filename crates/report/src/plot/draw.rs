@@ -10,8 +10,8 @@ use super::legend::{self, Legend};
 use super::pen::{Pen, flag};
 use super::ruler::{Ruler, TICK_FONT};
 use crate::svg::{
-    Area, Drawn, GRID, INK, MUTED, Pixel, Sheet, at, fitted, font, line, stroke, text_width, units, wrapped,
-    write,
+    Area, Drawn, GRID, INK, MUTED, Pixel, Sheet, at, bold, fitted, font, line, paragraph, stroke, text_width,
+    units, wrapped, write,
 };
 
 const WIDTH: f64 = 720.0;
@@ -49,8 +49,7 @@ pub(super) fn image(figure: &Figure) -> String {
     let mut sheet = Sheet::new((WIDTH, caption_top + 15.0 * caption.len() as f64 + MARGIN / 2.0));
 
     sheet.layer(&[], |area| {
-        let bold = TextStyle { font: font(15.0, INK).font.style(FontStyle::Bold), ..font(15.0, INK) };
-        paragraph(area, &title, (left, MARGIN), 20.0, &bold)?;
+        paragraph(area, &title, (left, MARGIN), 20.0, &bold(15.0))?;
         paragraph(area, &caption, (left, caption_top), 15.0, &font(11.5, MUTED))?;
         frame.draw_axes(area, figure)
     });
@@ -63,13 +62,6 @@ pub(super) fn image(figure: &Figure) -> String {
     under.draw(&mut sheet, (left, under_top));
     main.draw(&mut sheet, (left, under_top + under.height()));
     sheet.finish(&figure.title)
-}
-
-fn paragraph(area: &Area, lines: &[String], (x, top): Pixel, pitch: f64, style: &TextStyle) -> Drawn {
-    let mut rows = lines.iter().enumerate();
-    rows.try_for_each(|(row, text)| {
-        write(area, text, (x, top + pitch * (row as f64 + 0.5)), HPos::Left, style)
-    })
 }
 
 fn widest_label(ruler: &Ruler) -> f64 {

@@ -21,6 +21,10 @@ use std::fmt::Write as _;
 use asyspa_files::escape::csv_cell;
 use asyspa_model::Figure;
 
+pub(crate) use extent::Extent;
+pub(crate) use pen::COLOURS;
+pub(crate) use ruler::{Ruler, TICK_FONT};
+
 /// The figure as an SVG image, 720 pixels wide. Long series are thinned to the lowest and the
 /// highest point of each sliver of the width.
 pub fn svg(figure: &Figure) -> String {

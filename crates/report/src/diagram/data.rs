@@ -1,0 +1,177 @@
+//! The data behind the page's diagram, cut to a size. `page/diagram.js` reads it.
+
+use std::collections::HashMap;
+
+use asyspa_log::{EventKind, EventLog, LogError, Schedule};
+use asyspa_model::Time;
+use serde_json::{Value, json};
+
+use super::describe::{Part, arrows, describe, parts};
+use super::window::{LANES, Timeline, Window};
+use crate::svg::shortened;
+
+/// No event takes fewer bytes than this, so more events than fit at that rate need not be tried.
+const LEAST_EVENT_BYTES: usize = 80;
+const WINDOW_EVENTS: usize = 1200;
+const OVERVIEW_BINS: usize = 200;
+const OVERVIEW_ROWS: usize = 16;
+
+/// A place that the diagram can jump to.
+pub(crate) struct Stop {
+    pub(crate) label: String,
+    /// `error`, `warning` or `claim`.
+    pub(crate) tone: &'static str,
+    pub(crate) event: usize,
+}
+
+/// The whole log if it fits in `budget` bytes, or else windows around the stops and the log's ends.
+/// `None` when there is nothing to show.
+pub(crate) fn json(
+    log: &EventLog,
+    schedule: &Schedule,
+    stops: &[Stop],
+    budget: usize,
+) -> Result<Option<String>, LogError> {
+    let timeline = Timeline::new(log, schedule);
+    let Some(ends) = timeline.ends() else { return Ok(None) };
+    let span = ends.map(|end| timeline.time(end));
+    let excerpt =
+        Excerpt { timeline: &timeline, stops, origin: span[0], overview: overview(&timeline, span) };
+    let total = log.events().len();
+    if log.names().len() <= LANES && total * LEAST_EVENT_BYTES <= budget {
+        let whole = excerpt.json(&[timeline.around(ends[0], total)])?;
+        if whole.len() <= budget {
+            return Ok(Some(whole));
+        }
+    }
+    let centres: Vec<usize> = stops.iter().map(|stop| stop.event).chain(ends).collect();
+    let mut size = (budget / LEAST_EVENT_BYTES / centres.len()).clamp(1, WINDOW_EVENTS);
+    loop {
+        let text = excerpt.json(&windows(&timeline, &centres, size))?;
+        if text.len() <= budget {
+            return Ok(Some(text));
+        } else if size == 1 {
+            return Ok(None);
+        }
+        size = (size * budget / text.len() * 9 / 10).max(1);
+    }
+}
+
+/// A window around each centre that is not already well inside one.
+fn windows(timeline: &Timeline, centres: &[usize], size: usize) -> Vec<Window> {
+    let mut windows: Vec<Window> = Vec::new();
+    for &centre in centres {
+        let window = timeline.around(centre, size);
+        let offset = |window: &Window| window.events.iter().position(|&event| event == centre);
+        let serves = |other: &Window| {
+            other.lanes == window.lanes
+                && offset(other).zip(offset(&window)).is_some_and(|(a, b)| a.abs_diff(b) <= size / 3)
+        };
+        if !windows.iter().any(serves) {
+            windows.push(window);
+        }
+    }
+    windows.sort_by_key(|window| window.events.first().map(|&first| timeline.time(first)));
+    windows
+}
+
+/// How many updates each group of nodes made in each stretch of the run.
+fn overview(timeline: &Timeline, [start, end]: [Time; 2]) -> Value {
+    let nodes = timeline.log.names().len();
+    let (rows, span) = (nodes.min(OVERVIEW_ROWS), (end - start).nanos().max(1));
+    let mut counts = vec![vec![0u32; OVERVIEW_BINS]; rows];
+    for update in timeline.schedule.updates() {
+        let bin = (update.time() - start).nanos() as f64 / span as f64 * OVERVIEW_BINS as f64;
+        counts[update.node() * rows / nodes][(bin as usize).min(OVERVIEW_BINS - 1)] += 1;
+    }
+    json!({ "span": span, "counts": counts })
+}
+
+struct Excerpt<'a> {
+    timeline: &'a Timeline<'a>,
+    stops: &'a [Stop],
+    origin: Time,
+    overview: Value,
+}
+
+impl Excerpt<'_> {
+    /// Nanoseconds since the log's first event.
+    fn time(&self, event: usize) -> i64 {
+        (self.timeline.time(event) - self.origin).nanos()
+    }
+
+    fn json(&self, windows: &[Window]) -> Result<String, LogError> {
+        let log = self.timeline.log;
+        let parts = parts(self.timeline, &windows.iter().collect::<Vec<_>>());
+        let mut files = Vec::new();
+        let shown: Result<Vec<_>, _> =
+            windows.iter().map(|window| self.window(window, &parts, &mut files)).collect();
+        let data = json!({
+            "nodes": log.names().len(),
+            "events": log.events().len(),
+            "clocksCorrected": self.timeline.schedule.skew().is_some(),
+            "overview": self.overview,
+            "windows": shown?,
+            "files": files.iter().map(|file| shortened(file, 100)).collect::<Vec<_>>(),
+            "stops": self.stops.iter().map(|stop| locate(stop, windows)).collect::<Vec<_>>(),
+        });
+        // Inside a script element only `<` can end the data early.
+        Ok(data.to_string().replace('<', "\\u003c"))
+    }
+
+    /// Events are `[time, lane, kind, file, line, text]`. Arrows are `[from, to, sent, received,
+    /// used, send, recv]`: two lanes, three times, and two indices of events.
+    fn window(
+        &self,
+        window: &Window,
+        parts: &HashMap<usize, Part>,
+        files: &mut Vec<String>,
+    ) -> Result<Value, LogError> {
+        let Timeline { log, schedule, .. } = self.timeline;
+        let mut events = Vec::new();
+        for &index in &window.events {
+            let (event, part, location) =
+                (log.events()[index], parts.get(&index).copied(), log.location(index));
+            let file = files.iter().position(|file| *file == location.file).unwrap_or_else(|| {
+                files.push(location.file);
+                files.len() - 1
+            });
+            let kind = match (event.kind(), part) {
+                (_, Some(Part::Stray(_))) => "x",
+                (EventKind::Update, _) => "u",
+                (EventKind::Send | EventKind::Recv, _) => "m",
+                _ => "i",
+            };
+            let text = describe(self.timeline, index, part)?;
+            events.push(json!([
+                self.time(index),
+                window.lane(event.node()),
+                kind,
+                file,
+                location.line,
+                text
+            ]));
+        }
+        let positions: HashMap<usize, usize> = window.events.iter().copied().zip(0..).collect();
+        let arrows = arrows(self.timeline, window, parts).into_iter().map(|arrow| {
+            let (send, recv) = (arrow.message.send_event(), arrow.message.recv_event());
+            let used = arrow.message.used_by().map(|update| schedule.updates()[update].event());
+            let [sent, received, used] =
+                [Some(send), recv, used].map(|event| event.map(|event| self.time(event)));
+            let [send, recv] = [Some(send), recv].map(|event| positions.get(&event?));
+            json!([arrow.from, arrow.to, sent, received, used, send, recv])
+        });
+        let lanes: Vec<_> = window.lanes.iter().map(|&node| shortened(&log.names()[node], 60)).collect();
+        Ok(json!({ "lanes": lanes, "events": events, "arrows": arrows.collect::<Vec<_>>() }))
+    }
+}
+
+/// A stop, in the window that has it furthest from its edges.
+fn locate(stop: &Stop, windows: &[Window]) -> Value {
+    let holding = windows.iter().enumerate().filter_map(|(index, window)| {
+        let position = window.events.iter().position(|&event| event == stop.event)?;
+        Some((position.min(window.events.len() - position), index, position))
+    });
+    let (_, window, event) = holding.max().unwrap_or_default();
+    json!({ "label": stop.label, "tone": stop.tone, "window": window, "event": event })
+}
