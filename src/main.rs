@@ -2,6 +2,7 @@
 
 mod commands;
 mod console;
+mod log_input;
 mod training;
 
 use std::process::ExitCode;

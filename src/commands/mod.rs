@@ -8,7 +8,9 @@ pub enum Status {
     Found,
 }
 
+mod audit;
 mod completions;
+mod matrices;
 mod run;
 mod simulate;
 
@@ -16,6 +18,8 @@ mod simulate;
 #[derive(clap::Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "one value is made, once")]
 pub enum Command {
+    Audit(audit::Args),
+    Matrices(matrices::Args),
     Simulate(simulate::Args),
     Run(run::Args),
     Completions(completions::Args),
@@ -24,6 +28,8 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> anyhow::Result<Status> {
         match self {
+            Self::Audit(args) => audit::run(args),
+            Self::Matrices(args) => matrices::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Run(args) => run::run(args),
             Self::Completions(args) => completions::run(args),

@@ -2,10 +2,13 @@
 
 mod diagram;
 mod folder;
+mod matrices;
 mod page;
 pub mod plot;
 mod svg;
+pub mod text;
 
 pub use diagram::space_time_svg;
 pub use folder::{Folder, ReportError, write_audit, write_figures};
+pub use matrices::ExportError;
 pub use page::Page;

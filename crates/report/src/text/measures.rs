@@ -1,0 +1,129 @@
+//! What an audit measured: the assumptions, Lemma 1's table and the rate of mixing.
+
+use anstyle::Style;
+use asyspa_claims::{Audit, Contraction, Form, Windows};
+use asyspa_model::Time;
+use asyspa_model::words::{count, duration, list, number, power_of_ten, rate};
+
+use super::layout::{BOLD, DIM, Text};
+
+pub(super) fn write(text: &mut Text, audit: &Audit) {
+    text.labelled(BOLD, "Assumptions  ", &assumptions(audit));
+    text.labelled(BOLD, "Mixing       ", &mixing(audit));
+    if !audit.step_weights.is_empty() {
+        let weights = audit.step_weights.iter().map(|(_, weight)| *weight);
+        let (least, most) = (weights.clone().fold(f64::INFINITY, f64::min), weights.fold(0.0, f64::max));
+        text.labelled(
+            BOLD,
+            "Steps        ",
+            &format!("The nodes' sums lie between {least:.3} and {most:.3} of their mean."),
+        );
+    }
+    text.blank();
+    lemma_one(text, audit);
+}
+
+fn assumptions(audit: &Audit) -> String {
+    let (assumptions, observed) = (&audit.assumptions, &audit.observed);
+    let graph = match assumptions.components.len() {
+        1 => format!("Strongly connected by {}", count(assumptions.links, "link")),
+        parts => format!("Not strongly connected: {parts} parts"),
+    };
+    let time = |observed: Option<Time>, declared: Option<Time>| {
+        let declared = declared.map(|limit| format!(" (declared {})", duration(limit))).unwrap_or_default();
+        observed.map_or("none".to_owned(), duration) + &declared
+    };
+    let declared = assumptions.declared;
+    format!(
+        "{graph}. Gaps between updates: least {}, most {}. Longest delay: {}.",
+        time(observed.tau_min, declared.tau_min),
+        time(observed.tau_max, declared.tau_max),
+        time(observed.tau_delay, declared.tau_delay),
+    )
+}
+
+fn mixing(audit: &Audit) -> String {
+    let contraction = &audit.contraction;
+    let observed = match contraction.lambda_observed {
+        None => "There is too little here to measure a rate".to_owned(),
+        Some(0.0) => "Observed λ = 0: the nodes agree exactly after finitely many instants".to_owned(),
+        Some(lambda) if 1.0 - lambda < 1e-12 => "Observed λ = 1: disagreement does not shrink".to_owned(),
+        Some(lambda) => {
+            let halving = asyspa_model::words::digits(0.5f64.ln() / lambda.ln(), 2);
+            format!("Observed λ = {}: disagreement halves every {halving} instants", rate(lambda))
+        }
+    };
+    format!(
+        "{observed}. Least weight: {}.{}{}",
+        number(audit.observed.y_min),
+        paper(contraction),
+        examined(contraction)
+    )
+}
+
+fn paper(contraction: &Contraction) -> String {
+    let logarithms =
+        [contraction.log10_alpha, contraction.log10_one_minus_lambda, contraction.log10_vacuous_until];
+    match logarithms.map(|log10| log10.map(power_of_ten)) {
+        [Some(alpha), Some(decay), Some(lag)] => {
+            format!(" Lemma 2 has α = {alpha} and 1 − λ = {decay}, and says nothing until k − t = {lag}.")
+        }
+        _ => String::new(),
+    }
+}
+
+fn examined(contraction: &Contraction) -> String {
+    let pairs = count(contraction.pairs_examined, "pair");
+    if contraction.exhaustive {
+        return format!(" Φ(k,t) was examined at all {pairs}.");
+    }
+    if contraction.curves.is_empty() {
+        return " Φ(k,t) was not examined: some mass waits to the log's end.".to_owned();
+    }
+    format!(
+        " Φ(k,t) was examined at {pairs}, from t = {}.",
+        list(contraction.curves.iter().map(|curve| curve.t))
+    )
+}
+
+fn lemma_one(text: &mut Text, audit: &Audit) {
+    type Bound = fn(Windows) -> Option<u64>;
+    let observed = &audit.observed;
+    let [b1, b2, b] =
+        [observed.b1, observed.b2, observed.b].map(|instants| instants.map(|instants| instants as u64));
+    let rows: [(&str, &str, Option<u64>, Bound); 5] = [
+        ("b₁", "b1", b1, |windows| windows.b1),
+        ("b₂", "b2", b2, |windows| windows.b2),
+        ("b", "b", b, |windows| windows.b),
+        ("l-spread", "l_spread", Some(observed.l_spread), |windows| windows.nb),
+        ("l-jump", "l_jump", Some(observed.l_jump), |windows| windows.nb.map(|nb| nb.saturating_add(1))),
+    ];
+    text.cell(
+        BOLD,
+        &format!(
+            "{:11}{:>10}{:>10}{:>10}{:>10}  tightest at",
+            "Lemma 1", "observed", "printed", "repaired", "slack"
+        ),
+        0,
+    );
+    text.blank();
+    for (name, key, observed, bound) in rows {
+        let [printed, repaired] = [audit.bounds.printed, audit.bounds.repaired].map(bound);
+        let slack = repaired.zip(observed).map(|(bound, observed)| i128::from(bound) - i128::from(observed));
+        let figures = [observed.map(i128::from), printed.map(i128::from), repaired.map(i128::from), slack];
+        let figures = figures
+            .map(|figure| format!(" {:>9}", figure.map_or("-".to_owned(), |figure| figure.to_string())));
+        text.cell(Style::new(), &format!("  {name:9}{}", figures.concat()), 0);
+        let repaired = audit.claims.iter().filter(|claim| claim.form == Form::Repaired);
+        if let Some(place) = repaired.filter_map(|claim| claim.details.get(key)?.get("tightest")).next() {
+            text.cell(DIM, &format!("  {}:{}", place["file"].as_str().unwrap_or_default(), place["line"]), 0);
+        }
+        text.blank();
+    }
+    let detail = |key| audit.claims.iter().find_map(|claim| claim.details.get(key));
+    if let [Some(bound), Some(diameter), Some(window)] = ["sharp_bound", "diameter", "window"].map(detail) {
+        text.line(&format!(
+            "  A sharper bound on the l-spread is {bound}: the diameter {diameter} times b = {window}."
+        ));
+    }
+}

@@ -1,0 +1,123 @@
+//! `asyspa audit`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use asyspa_claims::Options;
+use asyspa_log::DeclaredGraph;
+use asyspa_model::{Stepsize, Time};
+use asyspa_problems::{Problem, ProblemSpec};
+
+use super::Status;
+use crate::console;
+use crate::log_input::LogFormat;
+
+/// Check a recorded run against the update rule and the paper's claims
+#[derive(clap::Args)]
+#[command(after_help = "\
+Exit code: 0 with no error and no repaired claim violated, 1 otherwise, 2 if the input cannot be read.
+
+Examples:
+  asyspa audit logs/ --stepsize \"0.1/sqrt(k)\"
+  asyspa audit rank*.csv --column node=worker --time-unit ms --out report")]
+pub struct Args {
+    /// The log: files or folders of JSON Lines or CSV, plain or gzipped, or - for standard input
+    #[arg(required = true, value_name = "LOG")]
+    logs: Vec<PathBuf>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    /// Let warnings fail the audit too
+    #[arg(long)]
+    strict: bool,
+    /// Measure Φ(k,t) at every pair (k,t); the time grows with the square of the log's length
+    #[arg(long)]
+    exhaustive: bool,
+    #[command(flatten)]
+    run: RunFlags,
+    #[command(flatten)]
+    format: LogFormat,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "What the run was meant to be (overrides the log's meta line)")]
+struct RunFlags {
+    /// The stepsize ρ, such as 0.01, 1/k or "0.2/(k+1)^0.5"
+    #[arg(long)]
+    stepsize: Option<Stepsize>,
+    /// A TOML or JSON file that describes the objective
+    #[arg(long, value_name = "FILE")]
+    problem: Option<PathBuf>,
+    /// The algorithm [default: the one that the log fits]
+    #[arg(long, value_parser = ["asyspa", "synspa", "naive"])]
+    algorithm: Option<String>,
+    /// ring:M, exponential, complete, or a file of edges [default: the links in use]
+    #[arg(long)]
+    graph: Option<String>,
+    /// The least time between two updates of a node
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    tau_min: Option<Time>,
+    /// The most time between two updates of a node
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    tau_max: Option<Time>,
+    /// The most time from an update to the arrival of its messages
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    tau_delay: Option<Time>,
+    /// The relative error of a logged value [default: inferred from its digits]
+    #[arg(long, value_parser = tolerance)]
+    rtol: Option<f64>,
+}
+
+pub fn run(args: Args) -> anyhow::Result<Status> {
+    let mut options = args.run.options()?;
+    options.exhaustive = args.exhaustive;
+    let log = args.format.read(&args.logs)?;
+    let audit = asyspa_claims::audit(&log, &options)?;
+    if args.json {
+        console::print_json(&audit)?;
+    } else {
+        console::print(&asyspa_report::text::audit(&audit))?;
+    }
+    let passed = audit.summary.passed && !(args.strict && audit.summary.warnings > 0);
+    Ok(if passed { Status::Clean } else { Status::Found })
+}
+
+impl RunFlags {
+    fn options(&self) -> anyhow::Result<Options> {
+        if let Some((least, most)) = self.tau_min.zip(self.tau_max) {
+            ensure!(least <= most, "--tau-min {least} is above --tau-max {most}");
+        }
+        let mut options = Options::default();
+        options.stepsize = self.stepsize;
+        options.algorithm.clone_from(&self.algorithm);
+        options.problem =
+            self.problem.as_deref().map(|path| Problem::new(&ProblemSpec::read(path)?)).transpose()?;
+        options.graph = self.graph.as_deref().map(graph).transpose()?;
+        options.declared.tau_min = self.tau_min;
+        options.declared.tau_max = self.tau_max;
+        options.declared.tau_delay = self.tau_delay;
+        options.rtol = self.rtol;
+        Ok(options)
+    }
+}
+
+fn graph(text: &str) -> anyhow::Result<DeclaredGraph> {
+    if !Path::new(text).is_file() {
+        return Ok(DeclaredGraph::Family(text.parse().context("--graph names no file")?));
+    }
+    let list = asyspa_run::EdgeList::read(Path::new(text))?;
+    let named = |(from, to): (usize, usize)| (list.names[from].clone(), list.names[to].clone());
+    Ok(DeclaredGraph::Edges(list.graph.edges().map(named).collect()))
+}
+
+fn duration(text: &str) -> anyhow::Result<Time> {
+    let time: Time = text.parse()?;
+    ensure!(time >= Time::ZERO, "a duration cannot be negative");
+    Ok(time)
+}
+
+fn tolerance(text: &str) -> anyhow::Result<f64> {
+    let rtol: f64 = text.parse()?;
+    ensure!(rtol > 0.0 && rtol < 1.0, "give a number between 0 and 1, such as 1e-6");
+    Ok(rtol)
+}

@@ -1,0 +1,22 @@
+//! The flags that say how to read a log.
+
+use std::path::PathBuf;
+
+use asyspa_log::{EventLog, LogError, ReadOptions, Rename, TimeUnit};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the log")]
+pub struct LogFormat {
+    /// Read a field from a column with another name, such as node=worker (may be repeated)
+    #[arg(long = "column", value_name = "FIELD=NAME")]
+    columns: Vec<Rename>,
+    /// The unit of times written as numbers: s, ms, us or ns [default: s]
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<TimeUnit>,
+}
+
+impl LogFormat {
+    pub fn read(self, paths: &[PathBuf]) -> Result<EventLog, LogError> {
+        asyspa_log::read(paths, &ReadOptions::new(self.columns, self.time_unit))
+    }
+}
