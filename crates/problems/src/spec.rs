@@ -108,6 +108,12 @@ impl ProblemSpec {
         self
     }
 
+    /// The same parameters for another kind, such as `svm` on the data set of a `logistic`.
+    #[must_use]
+    pub fn of_kind(self, kind: &str) -> Self {
+        Self { kind: kind.to_owned(), ..self }
+    }
+
     /// Sets the starting point.
     #[must_use]
     pub fn starting_at(mut self, start: Vec<f64>) -> Self {

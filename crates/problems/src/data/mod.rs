@@ -6,11 +6,12 @@ mod file;
 mod generated;
 mod libsvm;
 mod preprocess;
+mod shard;
 mod survey;
 mod table;
 
 use asyspa_files::FileError;
-use asyspa_model::vector::{add_scaled, norm};
+
 use pulp::Arch;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -19,15 +20,16 @@ pub(crate) use self::columns::Column;
 pub(crate) use self::file::DataFile;
 pub(crate) use self::generated::Generated;
 use self::preprocess::Preprocessing;
+pub(crate) use self::shard::Shard;
 use self::survey::{RawRows, Survey};
 use crate::ProblemError;
 use crate::error::require;
-use crate::kernel::{BLOCK_ROWS, Block, Shape, pass};
+use crate::kernel::Shape;
 
 /// About how many rows the estimate of the curvature looks at.
 const SAMPLE_ROWS: usize = 2000;
 
-/// Takes a row's non-zeros as (column, value), and its label. It may refuse the row, with a cause.
+/// Takes a row's non-zeros as (column, value) in order, and its label. It may refuse the row.
 pub(crate) type Visit<'a> = &'a mut dyn FnMut(&[(u32, f64)], &str) -> Result<(), String>;
 
 /// Where rows come from.
@@ -86,47 +88,6 @@ impl Selection {
     }
 }
 
-/// One node's rows.
-pub(crate) struct Shard {
-    pub blocks: Vec<Block>,
-    /// Σ‖s‖ over its rows s.
-    pub lengths: f64,
-    /// Σ‖s‖².
-    pub squares: f64,
-}
-
-impl Shard {
-    fn new<'a>(rows: impl Iterator<Item = (&'a [(u32, f64)], u16)>, recipe: &Preprocessing) -> Self {
-        let mut shard = Self { blocks: Vec::new(), lengths: 0.0, squares: 0.0 };
-        let (mut dense, mut sparse) = (Vec::new(), Vec::new());
-        for (row, label) in rows {
-            recipe.apply(row, &mut dense, &mut sparse);
-            let squares: f64 = dense.iter().chain(sparse.iter().map(|(_, value)| value)).map(|v| v * v).sum();
-            shard.lengths += squares.sqrt();
-            shard.squares += squares;
-            if shard.blocks.last().is_none_or(|block| block.rows() == BLOCK_ROWS) {
-                shard.blocks.push(Block::empty(&recipe.shape));
-            }
-            shard.blocks.last_mut().into_iter().for_each(|block| block.push(&dense, &sparse, label));
-        }
-        shard
-    }
-
-    /// The largest eigenvalue of the mean of ssᵀ, by power iteration.
-    fn leading_variance(&self, shape: &Shape) -> f64 {
-        let rows: usize = self.blocks.iter().map(Block::rows).sum();
-        let mut vector: Vec<f64> = (1..=shape.dimension()).map(|k| libm::sin((k * k) as f64)).collect();
-        for _ in 0..30 {
-            let mut image = vec![0.0; vector.len()];
-            pass(shape, &self.blocks, &vector, Some(&mut image), |_, _| {});
-            let factor = 1.0 / (norm(&vector) * rows as f64);
-            vector.fill(0.0);
-            add_scaled(&mut vector, &factor, &image);
-        }
-        norm(&vector)
-    }
-}
-
 /// A data set, ready for the kernels.
 pub(crate) struct Dataset {
     pub shape: Shape,
@@ -164,7 +125,9 @@ impl Dataset {
             raw =
                 reread(source, &survey, |row| row % stride == 0 || hands[node].binary_search(&row).is_ok())?;
         }
-        let shard = |rows: &[usize]| Shard::new(rows.iter().map(|&row| (raw.row(row), labels[row])), &recipe);
+        let shard = |rows: &[usize]| {
+            Shard::new(rows.iter().map(|&row| (raw.row(row), labels[row])).collect(), &recipe)
+        };
         let kept = |node| selection.only_node.is_none_or(|only| only == node);
         let sample = shard(&(0..labels.len()).step_by(stride).collect::<Vec<_>>());
         let rows = hands.iter().map(Vec::len).sum();
@@ -175,7 +138,7 @@ impl Dataset {
             shards: hands.iter().enumerate().map(|(node, hand)| kept(node).then(|| shard(hand))).collect(),
             rows,
             fingerprint: survey.fingerprint(),
-            leading_variance: sample.leading_variance(&recipe.shape),
+            leading_variance: sample.leading_variance(recipe.shape.features),
             notes,
             features: recipe.describe(),
             classes,

@@ -10,8 +10,6 @@ use crate::kernel::Shape;
 
 /// A column that is filled in less than this share of the rows is not centred, which would fill it.
 const SPARSE_SHARE: f64 = 0.1;
-/// A column that is filled in more than this share is stored densely.
-const DENSE_SHARE: f64 = 0.6;
 
 /// A feature is (its column − `shift`) / `scale`.
 struct Feature {
@@ -19,24 +17,26 @@ struct Feature {
     column: Option<usize>,
     shift: f64,
     scale: f64,
-    dense: bool,
+    /// Whether it would be centred if it were not mostly zero.
+    sparse: bool,
 }
 
 impl Feature {
     fn new(name: String, column: usize, tally: Tally, rows: usize, standardize: bool) -> Self {
-        let share = tally.nonzeros as f64 / rows as f64;
-        let (shift, scale) = match standardize && !tally.is_indicator() {
-            false => (0.0, 1.0),
-            true if share < SPARSE_SHARE => (0.0, tally.largest),
-            true => tally.moments(rows),
+        let measured = standardize && !tally.is_indicator();
+        let sparse = measured && (tally.nonzeros as f64) < SPARSE_SHARE * rows as f64;
+        let (shift, scale) = match (measured, sparse) {
+            (false, _) => (0.0, 1.0),
+            (true, true) => (0.0, tally.largest),
+            (true, false) => tally.moments(rows),
         };
         let scale = if scale == 0.0 { 1.0 } else { scale };
-        Self { name, column: Some(column), shift, scale, dense: shift != 0.0 || share > DENSE_SHARE }
+        Self { name, column: Some(column), shift, scale, sparse }
     }
 
     /// The feature that is always 1: an absent column, shifted.
     fn constant() -> Self {
-        Self { name: "(constant)".into(), column: None, shift: -1.0, scale: 1.0, dense: true }
+        Self { name: "(constant)".into(), column: None, shift: -1.0, scale: 1.0, sparse: false }
     }
 
     #[inline]
@@ -49,10 +49,10 @@ impl Feature {
 pub(super) struct Preprocessing {
     pub shape: Shape,
     features: Vec<Feature>,
-    /// For each column of the source, the stored column that it goes to.
+    /// For each column of the source, the feature that it becomes.
     destinations: Vec<Option<usize>>,
-    /// The dense columns of a row of zeros.
-    blank: Vec<f64>,
+    /// The features that are shifted, and so are filled even where their column is zero.
+    shifted: Vec<usize>,
 }
 
 impl Preprocessing {
@@ -70,34 +70,44 @@ impl Preprocessing {
         };
         let mut features: Vec<Feature> = names.into_iter().enumerate().filter_map(feature).collect();
         check(&features, classes)?;
-        let uncentred = features.iter().filter(|feature| !feature.dense && feature.scale != 1.0).count();
+        let uncentred = features.iter().filter(|feature| feature.sparse).count();
         if uncentred > 0 {
             notes.push(format!(
                 "{uncentred} columns are mostly zero, so they are scaled to [-1, 1] and not centred"
             ));
         }
         features.push(Feature::constant());
-        let shape =
-            Shape::new(arch, classes, &features.iter().map(|feature| feature.dense).collect::<Vec<_>>());
-        for (stored, &feature) in shape.order.iter().enumerate() {
-            features[feature].column.into_iter().for_each(|column| destinations[column] = Some(stored));
+        for (index, feature) in features.iter().enumerate() {
+            feature.column.into_iter().for_each(|column| destinations[column] = Some(index));
         }
-        let blank = shape.order[..shape.dense].iter().map(|&feature| features[feature].of(0.0)).collect();
-        Ok(Self { shape, features, destinations, blank })
+        let shifted = (0..features.len()).filter(|&index| features[index].shift != 0.0).collect();
+        Ok(Self { shape: Shape { arch, features: features.len(), classes }, features, destinations, shifted })
     }
 
-    /// Overwrites `dense` and `sparse` with the two parts of a row.
-    pub fn apply(&self, row: &[(u32, f64)], dense: &mut Vec<f64>, sparse: &mut Vec<(usize, f64)>) {
-        dense.clone_from(&self.blank);
-        sparse.clear();
-        for &(column, value) in row {
-            let Some(stored) = self.destinations[column as usize] else { continue };
-            let value = self.features[self.shape.order[stored]].of(value);
-            match dense.get_mut(stored) {
-                Some(entry) => *entry = value,
-                None => sparse.push((stored, value)),
+    /// The (feature, value) pairs of a row, whose columns must be in order.
+    pub fn apply(&self, row: &[(u32, f64)]) -> Vec<(usize, f64)> {
+        let mut entries = Vec::with_capacity(row.len().max(self.shifted.len()) + 1);
+        let mut push = |feature: usize, value| entries.push((feature, self.features[feature].of(value)));
+        let mut shifted = self.shifted.iter().copied().peekable();
+        for (feature, value) in self.given(row) {
+            while let Some(absent) = shifted.next_if(|&other| other < feature) {
+                push(absent, 0.0);
             }
+            shifted.next_if_eq(&feature);
+            push(feature, value);
         }
+        shifted.for_each(|absent| push(absent, 0.0));
+        entries
+    }
+
+    /// Which of the features that can be zero are not. Rows with one pattern make a dense block.
+    pub fn pattern(&self, row: &[(u32, f64)]) -> Vec<u32> {
+        let unshifted = self.given(row).filter(|&(feature, _)| self.features[feature].shift == 0.0);
+        unshifted.map(|(feature, _)| feature as u32).collect()
+    }
+
+    fn given(&self, row: &[(u32, f64)]) -> impl Iterator<Item = (usize, f64)> {
+        row.iter().filter_map(|&(column, value)| Some((self.destinations[column as usize]?, value)))
     }
 
     pub fn describe(&self) -> Vec<Value> {

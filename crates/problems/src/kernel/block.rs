@@ -1,52 +1,38 @@
-//! How the kernels keep the data: mostly filled columns as a matrix, and the rest as a list.
+//! How the kernels keep the data: a block's well-filled columns whole, and the rest as a list.
+//!
+//! When rows with the same non-zeros are neighbours, a block of one-hot data such as Covertype is
+//! a small dense matrix, 13 columns of the 55.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Simd;
 
-pub(crate) const BLOCK_ROWS: usize = 64;
+pub(crate) const BLOCK_ROWS: usize = 128;
+/// A column with fewer non-zeros in a block is cheaper as a list.
+const LEAST_DENSE: usize = BLOCK_ROWS / 6;
 
-/// What all the blocks of a data set share.
-#[derive(Debug)]
-pub(crate) struct Shape {
-    pub arch: Arch,
-    pub classes: usize,
-    /// `classes`, rounded up to one SIMD vector or to whole pairs of them.
-    pub width: usize,
-    /// How many columns are stored densely. They come first.
-    pub dense: usize,
-    /// The feature that each stored column holds.
-    pub order: Vec<usize>,
-    /// A row to add to a row of scores: 0 for each class, and −∞ for the padding.
-    pub padding: Vec<f64>,
-}
+/// One number for each row of a block. Rows past the block's end are zero in the data.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(crate) struct Column(pub [f64; BLOCK_ROWS]);
 
-impl Shape {
-    /// `is_dense` says of each feature whether to store it densely.
-    pub fn new(arch: Arch, classes: usize, is_dense: &[bool]) -> Self {
-        let lanes = arch.dispatch(Lanes);
-        let width = if classes <= lanes { lanes } else { classes.next_multiple_of(2 * lanes) };
-        let mut order: Vec<usize> = (0..is_dense.len()).collect();
-        order.sort_by_key(|&feature| !is_dense[feature]);
-        let padding = (0..width).map(|lane| if lane < classes { 0.0 } else { f64::NEG_INFINITY }).collect();
-        Self { arch, classes, width, dense: is_dense.iter().filter(|&&dense| dense).count(), order, padding }
+impl Column {
+    pub const ZERO: Self = Self([0.0; BLOCK_ROWS]);
+
+    /// Replaces each number by `operation(it, the other column's)`.
+    #[inline(always)]
+    pub fn combine(&mut self, other: &Self, operation: impl Fn(f64, f64) -> f64) {
+        for row in 0..BLOCK_ROWS {
+            self.0[row] = operation(self.0[row], other.0[row]);
+        }
     }
 
-    pub fn features(&self) -> usize {
-        self.order.len()
+    #[inline(always)]
+    pub fn vectors<S: Simd>(&self) -> &[S::f64s] {
+        pulp::bytemuck::cast_slice(&self.0)
     }
 
-    /// The length of x.
-    pub fn dimension(&self) -> usize {
-        self.features() * self.classes
-    }
-}
-
-struct Lanes;
-
-impl WithSimd for Lanes {
-    type Output = usize;
-
-    fn with_simd<S: Simd>(self, _: S) -> usize {
-        S::F64_LANES
+    #[inline(always)]
+    pub fn vectors_mut<S: Simd>(&mut self) -> &mut [S::f64s] {
+        pulp::bytemuck::cast_slice_mut(&mut self.0)
     }
 }
 
@@ -54,54 +40,71 @@ impl WithSimd for Lanes {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
     pub row: u32,
-    pub column: u32,
+    pub feature: u32,
     pub value: f64,
 }
 
 /// Up to [`BLOCK_ROWS`] labelled rows.
 #[derive(Debug)]
 pub(crate) struct Block {
-    /// The dense columns, row after row.
-    pub(super) dense: Vec<f64>,
-    /// In order of row. One flat list has no branch at the end of each row to mispredict.
+    pub(super) dense: Vec<Column>,
+    /// The feature that each dense column holds.
+    pub(super) features: Vec<usize>,
+    /// In order of row.
     pub(super) sparse: Vec<Entry>,
-    pub labels: Vec<u16>,
+    labels: Vec<u16>,
 }
 
 impl Block {
-    pub fn empty(shape: &Shape) -> Self {
-        let dense = Vec::with_capacity(BLOCK_ROWS * shape.dense);
-        Self { dense, sparse: Vec::new(), labels: Vec::with_capacity(BLOCK_ROWS) }
-    }
-
-    /// Adds a row: its dense columns, and (stored column, value) for the rest.
-    pub fn push(&mut self, dense: &[f64], sparse: &[(usize, f64)], label: u16) {
-        let row = self.rows() as u32;
-        self.dense.extend_from_slice(dense);
-        self.sparse.extend(sparse.iter().map(|&(column, value)| Entry { row, column: column as u32, value }));
-        self.labels.push(label);
+    /// Takes each row's (feature, value) pairs and label. `counts` is scratch space: a zero for
+    /// each feature, which it is again afterwards.
+    pub fn new(rows: &[Vec<(usize, f64)>], labels: Vec<u16>, counts: &mut [usize]) -> Self {
+        let mut features = Vec::new();
+        for &(feature, _) in rows.iter().flatten() {
+            counts[feature] += 1;
+            features.extend((counts[feature] == LEAST_DENSE).then_some(feature));
+        }
+        features.iter().enumerate().for_each(|(place, &feature)| counts[feature] = LEAST_DENSE + place);
+        let (mut dense, mut sparse) = (vec![Column::ZERO; features.len()], Vec::new());
+        for (row, entries) in rows.iter().enumerate() {
+            for &(feature, value) in entries {
+                match counts[feature].checked_sub(LEAST_DENSE) {
+                    Some(place) => dense[place].0[row] = value,
+                    None => sparse.push(Entry { row: row as u32, feature: feature as u32, value }),
+                }
+            }
+        }
+        rows.iter().flatten().for_each(|&(feature, _)| counts[feature] = 0);
+        Self { dense, features, sparse, labels }
     }
 
     pub fn rows(&self) -> usize {
         self.labels.len()
     }
 
+    #[inline(always)]
+    pub fn labels(&self) -> impl Iterator<Item = usize> {
+        self.labels.iter().take(BLOCK_ROWS).map(|&label| label.into())
+    }
+
     /// How many numbers are stored.
     pub fn stored(&self) -> usize {
-        self.dense.len() + self.sparse.len()
+        self.dense.len() * BLOCK_ROWS + self.sparse.len()
     }
 
     /// The (feature, value) pairs of one row.
-    pub fn row(&self, shape: &Shape, row: usize) -> impl Iterator<Item = (usize, f64)> {
-        let dense = self.dense[row * shape.dense..][..shape.dense].iter().copied().enumerate();
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let dense =
+            self.features.iter().zip(&self.dense).map(move |(&feature, column)| (feature, column.0[row]));
         let first = self.sparse.partition_point(|entry| (entry.row as usize) < row);
         let sparse = self.sparse[first..].iter().take_while(move |entry| entry.row as usize == row);
-        let stored = dense.chain(sparse.map(|entry| (entry.column as usize, entry.value)));
-        stored.map(|(column, value)| (shape.order[column], value))
+        dense
+            .filter(|&(_, value)| value != 0.0)
+            .chain(sparse.map(|entry| (entry.feature as usize, entry.value)))
     }
 
     /// The Euclidean length of one row.
-    pub fn row_norm(&self, shape: &Shape, row: usize) -> f64 {
-        self.row(shape, row).map(|(_, value)| value * value).sum::<f64>().sqrt()
+    pub fn row_norm(&self, row: usize) -> f64 {
+        self.row(row).map(|(_, value)| value * value).sum::<f64>().sqrt()
     }
 }

@@ -21,24 +21,39 @@ const TAYLOR: [f64; 13] = {
     terms
 };
 
-/// e^x in each lane, for x ≤ 0, as 2^k · e^r. Below e^−600 it gives e^−600.
+/// Replaces each x ≤ 0 by e^x. Below e^−600 it gives e^−600.
 #[inline(always)]
-pub(crate) fn exp<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
-    let x = simd.max_f64s(simd.splat_f64s(LEAST), x);
-    let rounder = simd.splat_f64s(ROUNDER);
-    let k =
-        simd.sub_f64s(simd.mul_add_e_f64s(x, simd.splat_f64s(std::f64::consts::LOG2_E), rounder), rounder);
-    let r = simd.mul_add_e_f64s(k, simd.splat_f64s(-LN_2_HIGH), x);
-    let r = simd.mul_add_e_f64s(k, simd.splat_f64s(-LN_2_LOW), r);
-    // Even and odd powers apart, which halves the chain of dependent operations.
-    let square = simd.mul_f64s(r, r);
-    let (mut even, mut odd) = (simd.splat_f64s(TAYLOR[12]), simd.splat_f64s(TAYLOR[11]));
-    for power in [10, 8, 6, 4, 2] {
-        even = simd.mul_add_e_f64s(even, square, simd.splat_f64s(TAYLOR[power]));
-        odd = simd.mul_add_e_f64s(odd, square, simd.splat_f64s(TAYLOR[power - 1]));
+pub(crate) fn exp<S: Simd>(simd: S, vectors: &mut [S::f64s]) {
+    let (groups, rest) = vectors.as_chunks_mut::<4>();
+    for group in groups {
+        exp_together(simd, group);
     }
-    let series = simd.mul_add_e_f64s(simd.mul_add_e_f64s(even, r, odd), r, simd.splat_f64s(1.0));
-    simd.mul_f64s(series, power_of_two(simd, k))
+    for vector in rest {
+        exp_together(simd, std::array::from_mut(vector));
+    }
+}
+
+/// e^x = 2^k · e^r. The series is one long chain of dependent operations, so `N` of them advance
+/// side by side.
+#[inline(always)]
+fn exp_together<S: Simd, const N: usize>(simd: S, x: &mut [S::f64s; N]) {
+    let (rounder, log2_e) = (simd.splat_f64s(ROUNDER), simd.splat_f64s(std::f64::consts::LOG2_E));
+    let (mut k, mut r) = (*x, *x);
+    for n in 0..N {
+        let x = simd.max_f64s(simd.splat_f64s(LEAST), x[n]);
+        k[n] = simd.sub_f64s(simd.mul_add_e_f64s(x, log2_e, rounder), rounder);
+        r[n] = simd.mul_add_e_f64s(k[n], simd.splat_f64s(-LN_2_HIGH), x);
+        r[n] = simd.mul_add_e_f64s(k[n], simd.splat_f64s(-LN_2_LOW), r[n]);
+    }
+    let mut series = [simd.splat_f64s(TAYLOR[TAYLOR.len() - 1]); N];
+    for power in (0..TAYLOR.len() - 1).rev() {
+        for n in 0..N {
+            series[n] = simd.mul_add_e_f64s(series[n], r[n], simd.splat_f64s(TAYLOR[power]));
+        }
+    }
+    for n in 0..N {
+        x[n] = simd.mul_f64s(series[n], power_of_two(simd, k[n]));
+    }
 }
 
 /// 2^k for a whole k. Adding 2^20 puts the biased exponent in the low bits of the number's upper
@@ -65,7 +80,9 @@ mod tests {
         type Output = f64;
 
         fn with_simd<S: Simd>(self, simd: S) -> f64 {
-            simd.reduce_max_f64s(exp(simd, simd.splat_f64s(self.0)))
+            let mut vectors = [simd.splat_f64s(self.0); 5];
+            exp(simd, &mut vectors);
+            simd.reduce_max_f64s(simd.add_f64s(vectors[0], vectors[4])) / 2.0
         }
     }
 

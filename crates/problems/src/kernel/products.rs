@@ -1,130 +1,203 @@
 //! The two matrix products of a block: rows × weights, and rowsᵀ × slopes.
 //!
-//! A padded row is `panels` panels of `V` vectors. Both products keep a tile of four panels in
-//! registers, which is enough independent multiply-adds to fill the pipeline.
+//! Both keep a tile of 2 × 6 vectors in registers: enough independent multiply-adds to fill the
+//! pipeline, and few enough for the sixteen registers of AVX2.
 
 use pulp::{Simd, WithSimd};
 
-use super::{Block, Shape};
+use super::{BLOCK_ROWS, Block, Column, Shape};
 
-const TILE: usize = 4;
-
-/// Overwrites `scores` with the block's rows × `weights`.
-pub(super) fn score(shape: &Shape, block: &Block, weights: &[f64], scores: &mut [f64]) {
-    shape.arch.dispatch(Product::<false> { shape, block, input: weights, output: scores });
+/// Overwrites `scores` with the block's rows × `x`, each row up to a shift.
+pub(super) fn score(
+    shape: &Shape,
+    block: &Block,
+    x: &[f64],
+    scores: &mut [Column],
+    weights: &mut Vec<f64>,
+    lookahead: &mut Lookahead,
+) {
+    let classes = shape.classes;
+    shape.arch.dispatch(Tiled { classes, tile: Score { block, x, scores, weights, lookahead } });
+    scores[classes - 1] = Column::ZERO;
+    for entry in &block.sparse {
+        let weights = &x[entry.feature as usize * classes..][..classes];
+        for (column, weight) in scores.iter_mut().zip(weights) {
+            column.0[entry.row as usize] += entry.value * weight;
+        }
+    }
 }
 
 /// Adds the block's rowsᵀ × `slopes` to `gradient`.
-pub(super) fn accumulate(shape: &Shape, block: &Block, slopes: &[f64], gradient: &mut [f64]) {
-    shape.arch.dispatch(Product::<true> { shape, block, input: slopes, output: gradient });
+pub(super) fn accumulate(
+    shape: &Shape,
+    block: &Block,
+    slopes: &[Column],
+    gradient: &mut [f64],
+    lookahead: &mut Lookahead,
+) {
+    let classes = shape.classes;
+    shape.arch.dispatch(Tiled { classes, tile: Accumulate { block, slopes, gradient, lookahead } });
+    for entry in &block.sparse {
+        let sums = &mut gradient[entry.feature as usize * classes..][..classes];
+        for (sum, column) in sums.iter_mut().zip(slopes) {
+            *sum += entry.value * column.0[entry.row as usize];
+        }
+    }
 }
 
-struct Product<'a, const TRANSPOSED: bool> {
-    shape: &'a Shape,
-    block: &'a Block,
-    input: &'a [f64],
-    output: &'a mut [f64],
+/// Work on the dense columns, for the `C` classes from `first` on.
+trait Tile {
+    fn run<S: Simd, const C: usize>(&mut self, simd: S, first: usize);
 }
 
-impl<const TRANSPOSED: bool> WithSimd for Product<'_, TRANSPOSED> {
+/// Runs a [`Tile`] over all classes but the last.
+struct Tiled<T> {
+    classes: usize,
+    tile: T,
+}
+
+impl<T: Tile> WithSimd for Tiled<T> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        // A literal panel count lets the compiler drop the strides in the common cases.
-        match self.shape.width / S::F64_LANES {
-            1 => self.run::<S, 1>(simd, 1),
-            2 => self.run::<S, 2>(simd, 1),
-            vectors => self.run::<S, 2>(simd, vectors / 2),
-        }
-    }
-}
-
-impl<const TRANSPOSED: bool> Product<'_, TRANSPOSED> {
-    #[inline(always)]
-    fn run<S: Simd, const V: usize>(self, simd: S, panels: usize) {
-        let input = S::as_simd_f64s(self.input).0.as_chunks::<V>().0;
-        let output = S::as_mut_simd_f64s(self.output).0.as_chunks_mut::<V>().0;
-        let tiles = Tiles { simd, matrix: &self.block.dense, columns: self.shape.dense, input, panels };
-        let count = if TRANSPOSED { self.shape.dense } else { self.block.rows() };
-        let whole = count - count % TILE;
-        for first in (0..whole).step_by(TILE) {
-            tiles.multiply::<TILE, TRANSPOSED>(first, output);
-        }
-        match count % TILE {
-            1 => tiles.multiply::<1, TRANSPOSED>(whole, output),
-            2 => tiles.multiply::<2, TRANSPOSED>(whole, output),
-            3 => tiles.multiply::<3, TRANSPOSED>(whole, output),
-            _ => {}
-        }
-        for entry in &self.block.sparse {
-            let (from, to) = if TRANSPOSED { (entry.row, entry.column) } else { (entry.column, entry.row) };
-            for panel in 0..panels {
-                let source = &input[from as usize * panels + panel];
-                add_scaled(simd, &mut output[to as usize * panels + panel], entry.value, source);
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        for first in (0..self.classes - 1).step_by(6) {
+            match self.classes - 1 - first {
+                1 => self.tile.run::<S, 1>(simd, first),
+                2 => self.tile.run::<S, 2>(simd, first),
+                3 => self.tile.run::<S, 3>(simd, first),
+                4 => self.tile.run::<S, 4>(simd, first),
+                5 => self.tile.run::<S, 5>(simd, first),
+                _ => self.tile.run::<S, 6>(simd, first),
             }
         }
     }
 }
 
-struct Tiles<'a, S: Simd, const V: usize> {
-    simd: S,
-    matrix: &'a [f64],
-    columns: usize,
-    input: &'a [[S::f64s; V]],
-    panels: usize,
+struct Score<'a> {
+    block: &'a Block,
+    x: &'a [f64],
+    scores: &'a mut [Column],
+    /// Scratch space for the tile's weights, less the last class's.
+    weights: &'a mut Vec<f64>,
+    lookahead: &'a mut Lookahead,
 }
 
-impl<S: Simd, const V: usize> Tiles<'_, S, V> {
-    /// Computes `M` rows of the output, from `first` on.
+impl Tile for Score<'_> {
     #[inline(always)]
-    fn multiply<const M: usize, const TRANSPOSED: bool>(&self, first: usize, output: &mut [[S::f64s; V]]) {
-        let output = &mut output[first * self.panels..][..M * self.panels];
-        for panel in 0..self.panels {
-            let mut sums = [[self.simd.splat_f64s(0.0); V]; M];
-            if TRANSPOSED {
-                self.down_columns(first, panel, &mut sums);
-            } else {
-                self.along_rows(first, panel, &mut sums);
-            }
-            for (m, sum) in sums.iter().enumerate() {
-                let target = &mut output[m * self.panels + panel];
-                if TRANSPOSED { add_scaled(self.simd, target, 1.0, sum) } else { *target = *sum }
+    fn run<S: Simd, const C: usize>(&mut self, simd: S, first: usize) {
+        let classes = self.scores.len();
+        self.weights.resize(C * self.block.features.len(), 0.0);
+        let weights = self.weights.as_chunks_mut::<C>().0;
+        for (weights, feature) in weights.iter_mut().zip(&self.block.features) {
+            let own = &self.x[feature * classes..][..classes];
+            for (weight, given) in weights.iter_mut().zip(&own[first..]) {
+                *weight = given - own[classes - 1];
             }
         }
+        let (scores, mut lookahead) = (&mut self.scores[first..first + C], *self.lookahead);
+        for pair in 0..BLOCK_ROWS / S::F64_LANES / 2 {
+            let mut sums = [[simd.splat_f64s(0.0); 2]; C];
+            for (column, weights) in self.block.dense.iter().zip(&*weights) {
+                lookahead.advance::<S>();
+                let values = column.vectors::<S>().as_chunks::<2>().0[pair];
+                for c in 0..C {
+                    multiply_add(simd, &mut sums[c], simd.splat_f64s(weights[c]), values);
+                }
+            }
+            for c in 0..C {
+                scores[c].vectors_mut::<S>().as_chunks_mut::<2>().0[pair] = sums[c];
+            }
+        }
+        *self.lookahead = lookahead;
     }
+}
 
+struct Accumulate<'a> {
+    block: &'a Block,
+    slopes: &'a [Column],
+    gradient: &'a mut [f64],
+    lookahead: &'a mut Lookahead,
+}
+
+impl Tile for Accumulate<'_> {
     #[inline(always)]
-    fn along_rows<const M: usize>(&self, first: usize, panel: usize, sums: &mut [[S::f64s; V]; M]) {
-        let rows: [&[f64]; M] =
-            std::array::from_fn(|m| &self.matrix[(first + m) * self.columns..][..self.columns]);
-        for (column, weights) in (0..self.columns).zip(self.input.chunks_exact(self.panels)) {
+    fn run<S: Simd, const C: usize>(&mut self, simd: S, first: usize) {
+        let (pairs, odd) = self.block.dense.as_chunks::<2>();
+        let (feature_pairs, odd_feature) = self.block.features.as_chunks::<2>();
+        for (columns, &features) in pairs.iter().zip(feature_pairs) {
+            self.add_columns::<S, C, 2>(simd, first, columns, features);
+        }
+        if let ([column], &[feature]) = (odd, odd_feature) {
+            self.add_columns::<S, C, 1>(simd, first, std::array::from_ref(column), [feature]);
+        }
+    }
+}
+
+impl Accumulate<'_> {
+    #[inline(always)]
+    fn add_columns<S: Simd, const C: usize, const M: usize>(
+        &mut self,
+        simd: S,
+        first: usize,
+        columns: &[Column; M],
+        features: [usize; M],
+    ) {
+        let (slopes, mut lookahead) = (&self.slopes[first..first + C], *self.lookahead);
+        let mut sums = [[simd.splat_f64s(0.0); M]; C];
+        for v in 0..BLOCK_ROWS / S::F64_LANES {
+            lookahead.advance::<S>();
+            let mut values = [simd.splat_f64s(0.0); M];
             for m in 0..M {
-                add_scaled(self.simd, &mut sums[m], rows[m][column], &weights[panel]);
+                values[m] = columns[m].vectors::<S>()[v];
+            }
+            for c in 0..C {
+                multiply_add(simd, &mut sums[c], slopes[c].vectors::<S>()[v], values);
             }
         }
-    }
-
-    #[inline(always)]
-    fn down_columns<const M: usize>(&self, first: usize, panel: usize, sums: &mut [[S::f64s; V]; M]) {
-        for (row, slopes) in self.matrix.chunks_exact(self.columns).zip(self.input.chunks_exact(self.panels))
-        {
-            for (sum, &value) in sums.iter_mut().zip(&row[first..first + M]) {
-                add_scaled(self.simd, sum, value, &slopes[panel]);
+        *self.lookahead = lookahead;
+        let classes = self.slopes.len();
+        for m in 0..M {
+            let (own, mut total) = (&mut self.gradient[features[m] * classes..][..classes], 0.0);
+            for (entry, sums) in own[first..first + C].iter_mut().zip(&sums) {
+                let sum = simd.reduce_sum_f64s(sums[m]);
+                *entry += sum;
+                total += sum;
             }
+            own[classes - 1] -= total;
         }
     }
 }
 
 #[inline(always)]
-fn add_scaled<S: Simd, const V: usize>(
+fn multiply_add<S: Simd, const M: usize>(
     simd: S,
-    target: &mut [S::f64s; V],
-    factor: f64,
-    source: &[S::f64s; V],
+    sums: &mut [S::f64s; M],
+    factor: S::f64s,
+    values: [S::f64s; M],
 ) {
-    let factor = simd.splat_f64s(factor);
-    for v in 0..V {
-        target[v] = simd.mul_add_e_f64s(factor, source[v], target[v]);
+    for m in 0..M {
+        sums[m] = simd.mul_add_e_f64s(factor, values[m], sums[m]);
+    }
+}
+
+/// Asks the memory for the next block bit by bit, while this one keeps the arithmetic busy.
+#[derive(Clone, Copy)]
+pub(super) struct Lookahead(*const f64);
+
+impl Lookahead {
+    pub fn new(next: &Block) -> Self {
+        Self(next.dense.as_ptr().cast())
+    }
+
+    /// One vector for every two that are read, so the two products together cover a block.
+    /// It is only a hint, and may point anywhere.
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(self.0.cast());
+        }
+        self.0 = self.0.wrapping_add(S::F64_LANES);
     }
 }

@@ -7,23 +7,24 @@ use asyspa_model::vector::{add_scaled, dot};
 use nalgebra::{DMatrix, DVector};
 
 use super::newton::{Part, Smooth, Sum};
+use crate::kernel::by_row;
 
 const LARGEST_FORMED: usize = 1000;
 const MOST_PRODUCTS: usize = 500;
 
 pub(super) struct Hessian<'a, L> {
     sum: &'a Sum<'a>,
-    /// Each row's padded state.
-    states: Vec<f64>,
+    /// For each part, its rows' states one after another.
+    states: Vec<Vec<f64>>,
     loss: PhantomData<L>,
 }
 
 impl<'a, L: Smooth> Hessian<'a, L> {
     pub fn at(sum: &'a Sum<'a>, loss: &L, x: &[f64]) -> Self {
-        let mut states = Vec::with_capacity(sum.rows() * sum.shape.width);
+        let mut states = vec![Vec::new(); sum.parts.len()];
         sum.pass(x, None, |part, scores| {
-            loss.states(sum.shape, part.first, scores, &part.block.labels);
-            states.extend_from_slice(scores);
+            loss.states(sum.shape, part, scores);
+            by_row(part.block, scores, |_, _, state| states[part.index].extend_from_slice(state));
         });
         Self { sum, states, loss: PhantomData }
     }
@@ -38,19 +39,16 @@ impl<'a, L: Smooth> Hessian<'a, L> {
         }
     }
 
-    /// The state and the label of each row of a part.
-    fn rows(&self, part: &Part<'_>) -> impl Iterator<Item = (&[f64], usize)> {
-        let shape = self.sum.shape;
-        let states = self.states[part.first * shape.width..].chunks_exact(shape.width);
-        states.zip(&part.block.labels).map(|(state, &label)| (&state[..shape.classes], label as usize))
+    fn state(&self, part: &Part<'_>, row: usize) -> &[f64] {
+        let classes = self.sum.shape.classes;
+        &self.states[part.index][row * classes..][..classes]
     }
 
     fn times(&self, vector: &[f64]) -> Vec<f64> {
-        let shape = self.sum.shape;
         self.sum.gradient(vector, |part, scores| {
-            for (row, (state, label)) in scores.chunks_exact_mut(shape.width).zip(self.rows(part)) {
-                L::bend(state, label, &mut row[..shape.classes]);
-            }
+            by_row(part.block, scores, |row, label, direction| {
+                L::bend(self.state(part, row), label, direction)
+            });
         })
     }
 
@@ -86,12 +84,14 @@ impl<'a, L: Smooth> Hessian<'a, L> {
     fn tiles(&self) -> Vec<f64> {
         let shape = self.sum.shape;
         let size = triangular(shape.classes, 0);
-        let mut tiles = vec![0.0; triangular(shape.features(), 0) * size];
+        let mut tiles = vec![0.0; triangular(shape.features, 0) * size];
         let (mut own, mut column, mut entries) = (Vec::new(), vec![0.0; shape.classes], Vec::new());
         for part in &self.sum.parts {
-            let curved =
-                self.rows(part).enumerate().filter(|(_, (state, _))| state.iter().any(|&s| s != 0.0));
-            for (row, (state, label)) in curved {
+            for (row, label) in part.block.labels().enumerate() {
+                let state = self.state(part, row);
+                if state.iter().all(|&entry| entry == 0.0) {
+                    continue;
+                }
                 own.clear();
                 for class in 0..shape.classes {
                     column.fill(0.0);
@@ -100,7 +100,7 @@ impl<'a, L: Smooth> Hessian<'a, L> {
                     own.extend_from_slice(&column[..=class]);
                 }
                 entries.clear();
-                entries.extend(part.block.row(shape, row));
+                entries.extend(part.block.row(row));
                 shape.arch.dispatch(|| add_row(&mut tiles, &entries, &own));
             }
         }

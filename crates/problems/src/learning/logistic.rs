@@ -4,11 +4,11 @@ use asyspa_model::Stepsize;
 use asyspa_model::vector::{distance, dot};
 use pulp::{Simd, WithSimd};
 
-use super::newton::{Smooth, Sum};
+use super::newton::{Part, Smooth, Sum};
 use super::{Loss, evaluate};
 use crate::Kind;
 use crate::data::Shard;
-use crate::kernel::{Shape, exp};
+use crate::kernel::{BLOCK_ROWS, Block, Column, Shape, exp};
 
 pub(crate) const KIND: Kind = Kind {
     name: "logistic",
@@ -21,8 +21,8 @@ pub(crate) const KIND: Kind = Kind {
 pub(super) struct Logistic;
 
 impl Loss for Logistic {
-    fn slopes(shape: &Shape, scores: &mut [f64], labels: &[u16]) -> f64 {
-        shape.arch.dispatch(Softmax { shape, scores, labels })
+    fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64 {
+        shape.arch.dispatch(Softmax { block, scores })
     }
 
     fn steepest(_: usize) -> f64 {
@@ -44,19 +44,19 @@ impl Loss for Logistic {
     }
 
     fn stepsize(unit: f64) -> Option<Stepsize> {
-        Stepsize::new(2.0 * unit, 0.0, 0.0).ok()
+        Stepsize::new(600.0 * unit, 30.0, 0.75).ok()
     }
 }
 
 impl Smooth for Logistic {
-    fn slopes(&self, shape: &Shape, _: usize, scores: &mut [f64], labels: &[u16]) {
-        <Self as Loss>::slopes(shape, scores, labels);
+    fn slopes(&self, shape: &Shape, part: &Part<'_>, scores: &mut [Column]) {
+        <Self as Loss>::slopes(shape, part.block, scores);
     }
 
     /// The state is the probabilities p.
-    fn states(&self, shape: &Shape, _: usize, scores: &mut [f64], labels: &[u16]) {
-        <Self as Loss>::slopes(shape, scores, labels);
-        scores.chunks_exact_mut(shape.width).zip(labels).for_each(|(row, &label)| row[label as usize] += 1.0);
+    fn states(&self, shape: &Shape, part: &Part<'_>, scores: &mut [Column]) {
+        <Self as Loss>::slopes(shape, part.block, scores);
+        part.block.labels().enumerate().for_each(|(row, label)| scores[label].0[row] += 1.0);
     }
 
     /// The Hessian is diag(p) − ppᵀ.
@@ -67,73 +67,52 @@ impl Smooth for Logistic {
 }
 
 struct Softmax<'a> {
-    shape: &'a Shape,
-    scores: &'a mut [f64],
-    labels: &'a [u16],
+    block: &'a Block,
+    scores: &'a mut [Column],
 }
 
 impl WithSimd for Softmax<'_> {
     type Output = f64;
 
+    /// Each step is a loop over whole columns, which the compiler turns into SIMD.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        // Literal lengths unroll the loops over a row.
-        match self.shape.width / S::F64_LANES {
-            1 => self.run(simd, 1),
-            2 => self.run(simd, 2),
-            vectors => self.run(simd, vectors),
+        let Self { block, scores } = self;
+        let mut largest = scores[0];
+        for column in &scores[1..] {
+            largest.combine(column, |largest, score| if score > largest { score } else { largest });
         }
-    }
-}
-
-impl Softmax<'_> {
-    /// Three short loops, so that the processor overlaps many rows in each.
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S, vectors: usize) -> f64 {
-        let width = vectors * S::F64_LANES;
-        let padding = &S::as_simd_f64s(&self.shape.padding).0[..vectors];
         let mut loss = 0.0;
-        for (row, &label) in self.scores.chunks_exact_mut(width).zip(self.labels) {
-            let own = row[label as usize];
-            loss += subtract_largest(simd, S::as_mut_simd_f64s(row).0, padding) - own;
+        for (row, label) in block.labels().enumerate() {
+            loss += largest.0[row] - scores[label].0[row];
         }
-        for scores in S::as_mut_simd_f64s(self.scores).0 {
-            *scores = exp(simd, *scores);
+        let mut sums = Column::ZERO;
+        for column in &mut *scores {
+            column.combine(&largest, |score, largest| score - largest);
+            exp(simd, column.vectors_mut::<S>());
+            sums.combine(column, |sum, odds| sum + odds);
         }
-        // Each sum is between 1 and the number of classes, so a block's product cannot overflow.
-        let mut product = 1.0;
-        for (row, &label) in self.scores.chunks_exact_mut(width).zip(self.labels) {
-            product *= normalize(simd, S::as_mut_simd_f64s(row).0);
-            row[label as usize] -= 1.0;
+        sums.0[block.rows()..].fill(1.0);
+        let mut shares = Column::ZERO;
+        shares.combine(&sums, |_, sum| 1.0 / sum);
+        for column in &mut *scores {
+            column.combine(&shares, |odds, share| odds * share);
         }
-        loss + libm::log(product)
+        for (row, label) in block.labels().enumerate() {
+            scores[label].0[row] -= 1.0;
+        }
+        loss + sum_of_logarithms(&sums)
     }
 }
 
-/// Returns the largest score.
+/// Each number is between 1 and the number of classes, so a product of 32 cannot overflow.
 #[inline(always)]
-fn subtract_largest<S: Simd>(simd: S, row: &mut [S::f64s], padding: &[S::f64s]) -> f64 {
-    let mut largest = simd.add_f64s(row[0], padding[0]);
-    for (&scores, &padding) in row.iter().zip(padding).skip(1) {
-        largest = simd.max_f64s(largest, simd.add_f64s(scores, padding));
+fn sum_of_logarithms(numbers: &Column) -> f64 {
+    let mut products = [1.0; BLOCK_ROWS / 32];
+    for group in numbers.0.as_chunks::<{ BLOCK_ROWS / 32 }>().0 {
+        for (product, number) in products.iter_mut().zip(group) {
+            *product *= number;
+        }
     }
-    let largest = simd.reduce_max_f64s(largest);
-    for (scores, &padding) in row.iter_mut().zip(padding) {
-        *scores = simd.sub_f64s(simd.add_f64s(*scores, padding), simd.splat_f64s(largest));
-    }
-    largest
-}
-
-/// Divides a row by its sum, and returns the sum.
-#[inline(always)]
-fn normalize<S: Simd>(simd: S, row: &mut [S::f64s]) -> f64 {
-    let mut sum = row[0];
-    for &terms in &row[1..] {
-        sum = simd.add_f64s(sum, terms);
-    }
-    let sum = simd.reduce_sum_f64s(sum);
-    for terms in row {
-        *terms = simd.mul_f64s(*terms, simd.splat_f64s(1.0 / sum));
-    }
-    sum
+    products.into_iter().map(libm::log).sum()
 }

@@ -16,14 +16,14 @@ use self::newton::Sum;
 pub(crate) use self::parameters::generate;
 use crate::analysis::{Analysis, positive_part};
 use crate::data::{Dataset, Shard};
-use crate::kernel::{Shape, pass};
+use crate::kernel::{Block, Column, Shape, pass};
 use crate::registry::Built;
 use crate::{BuildOptions, Holder, Objective, Optimum, ProblemSpec};
 
 /// What one row costs, as a convex function of its scores for each class.
 trait Loss: Send + Sync + Sized + 'static {
-    /// Turns the padded scores of some rows into the loss's slopes, and returns the summed loss.
-    fn slopes(shape: &Shape, scores: &mut [f64], labels: &[u16]) -> f64;
+    /// Turns the scores of a block into the loss's slopes, and returns the summed loss.
+    fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64;
 
     /// The greatest length of one row's slopes.
     fn steepest(classes: usize) -> f64;
@@ -34,7 +34,8 @@ trait Loss: Send + Sync + Sized + 'static {
     /// [`Analysis::subgradient_error`] for the loss alone.
     fn subgradient_error(shape: &Shape, shard: &Shard, z: &[f64], tolerance: f64, candidate: &[f64]) -> f64;
 
-    /// A stepsize for AsySPA, in units of the reciprocal of one node's curvature.
+    /// A stepsize for AsySPA, where `unit` is the reciprocal of one node's curvature. A loss has
+    /// bounded slopes, so it can start far above the stable range and decay into it.
     fn stepsize(unit: f64) -> Option<Stepsize>;
 
     fn build(self, spec: &ProblemSpec, options: &BuildOptions) -> Built {
@@ -47,7 +48,7 @@ trait Loss: Send + Sync + Sized + 'static {
 /// A shard's summed loss at x. With a `gradient`, adds the loss's gradient to it.
 fn evaluate<L: Loss>(shape: &Shape, shard: &Shard, x: &[f64], gradient: Option<&mut [f64]>) -> f64 {
     let mut loss = 0.0;
-    pass(shape, &shard.blocks, x, gradient, |block, scores| loss += L::slopes(shape, scores, &block.labels));
+    pass(shape, &shard.blocks, x, gradient, |block, scores| loss += L::slopes(shape, block, scores));
     loss
 }
 
@@ -146,7 +147,35 @@ impl<L: Loss> Analysis for Classifier<L> {
     }
 
     fn stepsize(&self) -> Option<Stepsize> {
-        let curvature = self.data.rows as f64 * self.data.leading_variance + self.gamma;
+        // The regularizer's slope has no bound, so even the first, long steps must be stable for it.
+        let curvature = self.data.rows as f64 * self.data.leading_variance + 200.0 * self.gamma;
         L::stepsize(self.nodes() as f64 / curvature)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pulp::Arch;
+
+    use super::*;
+    use crate::data::{Generated, Selection, Split};
+
+    fn compare_instruction_sets<L: Loss>() {
+        let selection =
+            Selection { nodes: 1, split: Split::Even, standardize: true, most_rows: None, only_node: None };
+        let data = Dataset::load(&Generated::new(300, 6, 9, 0).unwrap(), &selection).unwrap();
+        let x: Vec<f64> = (0..data.shape.dimension()).map(|k| (k as f64).sin()).collect();
+        let [plain, fastest] = [Arch::Scalar, Arch::new()].map(|arch| {
+            let (shard, mut gradient) = (data.shards[0].as_ref().unwrap(), vec![0.0; x.len()]);
+            let value = evaluate::<L>(&Shape { arch, ..data.shape }, shard, &x, Some(&mut gradient));
+            [gradient, vec![value]].concat()
+        });
+        approx::assert_relative_eq!(&plain[..], &fastest[..], epsilon = 1e-11);
+    }
+
+    #[test]
+    fn the_portable_kernels_agree_with_the_fastest() {
+        compare_instruction_sets::<logistic::Logistic>();
+        compare_instruction_sets::<svm::Svm>();
     }
 }

@@ -3,18 +3,18 @@
 use asyspa_model::vector::{add_scaled, dot};
 
 use super::hessian::Hessian;
-use crate::kernel::{Block, Shape, pass};
+use crate::kernel::{Block, Column, Shape, pass};
 
 const MOST_STEPS: usize = 200;
-const MOST_TRIALS: usize = 40;
+const MOST_TRIALS: usize = 80;
 
-/// A differentiable convex loss of a row's scores. `first` is the number of the first row given.
+/// A differentiable convex loss of a row's scores.
 pub(super) trait Smooth {
-    /// Turns padded scores into slopes.
-    fn slopes(&self, shape: &Shape, first: usize, scores: &mut [f64], labels: &[u16]);
+    /// Turns scores into slopes.
+    fn slopes(&self, shape: &Shape, part: &Part<'_>, scores: &mut [Column]);
 
-    /// Turns padded scores into whatever [`Self::bend`] needs. All zeros mean no curvature.
-    fn states(&self, shape: &Shape, first: usize, scores: &mut [f64], labels: &[u16]);
+    /// Turns scores into whatever [`Self::bend`] needs. All zeros mean no curvature.
+    fn states(&self, shape: &Shape, part: &Part<'_>, scores: &mut [Column]);
 
     /// Multiplies `direction`, a change of one row's scores, by that row's Hessian.
     fn bend(state: &[f64], label: usize, direction: &mut [f64]);
@@ -24,8 +24,8 @@ pub(super) trait Smooth {
 pub(super) struct Part<'a> {
     pub block: &'a Block,
     pub weight: f64,
-    /// How many rows come before it.
-    pub first: usize,
+    /// How many parts come before it.
+    pub index: usize,
 }
 
 /// Σ weight · loss over some blocks, + γ‖x‖²/2.
@@ -37,15 +37,12 @@ pub(super) struct Sum<'a> {
 
 impl<'a> Sum<'a> {
     pub fn new(shape: &'a Shape, blocks: impl Iterator<Item = (&'a Block, f64)>, gamma: f64) -> Self {
-        let part = |next: &mut usize, (block, weight): (&'a Block, f64)| {
-            let first = std::mem::replace(next, *next + block.rows());
-            Some(Part { block, weight, first })
-        };
-        Self { shape, parts: blocks.scan(0, part).collect(), gamma }
+        let parts = blocks.enumerate().map(|(index, (block, weight))| Part { block, weight, index });
+        Self { shape, parts: parts.collect(), gamma }
     }
 
     pub fn rows(&self) -> usize {
-        self.parts.last().map_or(0, |part| part.first + part.block.rows())
+        self.parts.iter().map(|part| part.block.rows()).sum()
     }
 
     /// [`pass`] over every part.
@@ -53,7 +50,7 @@ impl<'a> Sum<'a> {
         &self,
         x: &[f64],
         gradient: Option<&mut [f64]>,
-        mut visit: impl FnMut(&Part<'a>, &mut [f64]),
+        mut visit: impl FnMut(&Part<'a>, &mut [Column]),
     ) {
         let mut parts = self.parts.iter();
         pass(self.shape, self.parts.iter().map(|part| part.block), x, gradient, |_, scores| {
@@ -62,19 +59,19 @@ impl<'a> Sum<'a> {
     }
 
     /// The gradient at x, where `slopes` turns a part's scores into unweighted slopes.
-    pub fn gradient(&self, x: &[f64], mut slopes: impl FnMut(&Part<'a>, &mut [f64])) -> Vec<f64> {
+    pub fn gradient(&self, x: &[f64], mut slopes: impl FnMut(&Part<'a>, &mut [Column])) -> Vec<f64> {
         let mut gradient: Vec<f64> = x.iter().map(|x| self.gamma * x).collect();
         self.pass(x, Some(&mut gradient), |part, scores| {
             slopes(part, scores);
             if part.weight != 1.0 {
-                scores.iter_mut().for_each(|slope| *slope *= part.weight);
+                scores.iter_mut().flat_map(|column| &mut column.0).for_each(|slope| *slope *= part.weight);
             }
         });
         gradient
     }
 
     fn gradient_of(&self, loss: &impl Smooth, x: &[f64]) -> Vec<f64> {
-        self.gradient(x, |part, scores| loss.slopes(self.shape, part.first, scores, &part.block.labels))
+        self.gradient(x, |part, scores| loss.slopes(self.shape, part, scores))
     }
 
     /// Moves x until ‖∇‖²/(2γ), which bounds the gap, is within `tolerance`, or until rounding
@@ -117,7 +114,7 @@ impl<'a> Sum<'a> {
             }
             *(if slope < 0.0 { &mut short } else { &mut long }) = (length, slope);
             let secant = short.1 / (short.1 - long.1);
-            length = short.0 + secant.clamp(0.2, 0.8) * (long.0 - short.0);
+            length = short.0 + secant.clamp(0.2, 0.5) * (long.0 - short.0);
         }
         None
     }
