@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod log_input;
+mod method;
 mod training;
 
 use std::process::ExitCode;

@@ -9,7 +9,9 @@ pub enum Status {
 }
 
 mod audit;
+mod claims;
 mod completions;
+mod gsm;
 mod matrices;
 mod run;
 mod simulate;
@@ -22,6 +24,8 @@ pub enum Command {
     Matrices(matrices::Args),
     Simulate(simulate::Args),
     Run(run::Args),
+    Gsm(gsm::Args),
+    Claims(claims::Args),
     Completions(completions::Args),
 }
 
@@ -32,6 +36,8 @@ impl Command {
             Self::Matrices(args) => matrices::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Run(args) => run::run(args),
+            Self::Gsm(args) => gsm::run(args),
+            Self::Claims(args) => claims::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

@@ -173,7 +173,7 @@ fn min_weight(text: &str) -> Result<MinWeight, &'static str> {
     }
 }
 
-fn finite(text: &str) -> Result<f64, &'static str> {
+pub fn finite(text: &str) -> Result<f64, &'static str> {
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
     number.ok_or("use a number that is not negative, such as 0.5")
 }
@@ -182,7 +182,7 @@ fn duration(text: &str) -> Result<Time, &'static str> {
     text.parse().ok().filter(|&time| time >= Time::ZERO).ok_or("use seconds from 0 to 9e9, such as 0.05")
 }
 
-fn count(text: &str) -> Result<u64, &'static str> {
+pub fn count(text: &str) -> Result<u64, &'static str> {
     let number = finite(&text.replace('_', "")).ok().filter(|number| number.fract() == 0.0 && *number < 9e15);
     number.map(|number| number as u64).ok_or("use a whole number, such as 200000 or 2e5")
 }

@@ -12,7 +12,7 @@ use asyspa_model::{Stepsize, Time};
 use asyspa_problems::{BuildOptions, Objective, Problem, ProblemSpec};
 use asyspa_run::{Algorithm, Plan, Timing, Yardstick};
 
-pub use self::flags::Flags;
+pub use self::flags::{Flags, count, finite};
 pub use self::inputs::{Graph, Inputs};
 pub use self::monitor::{Monitor, interrupt};
 pub use self::recording::Recording;

@@ -1,7 +1,7 @@
 //! The judgement of one run of the generalized subgradient method.
 
 use asyspa_gsm::{Constants, GsmError, Hypotheses, Plan};
-use asyspa_model::{Figure, Stepsize};
+use asyspa_model::{Axis, Figure, Role, Series, Stepsize};
 use asyspa_problems::{Objective, Problem};
 use serde::Serialize;
 
@@ -44,7 +44,7 @@ pub struct MethodReport {
     pub x: Vec<f64>,
     /// Both forms of each claim about the method.
     pub claims: Vec<Claim>,
-    /// The plots.
+    /// The plots, that of the best gap first.
     #[serde(skip)]
     pub figures: Vec<Figure>,
 }
@@ -53,6 +53,19 @@ impl MethodReport {
     /// Whether a repaired claim is violated. A printed one that fails is the paper's fault.
     pub fn is_violated(&self) -> bool {
         self.claims.iter().any(|claim| claim.form == Form::Repaired && claim.verdict == Verdict::Violated)
+    }
+
+    /// The best gaps of several runs in one figure, each labelled with its α.
+    pub fn compare(reports: &[Self]) -> Figure {
+        let best_gaps = |report: &Self| {
+            let points = report.figures.first()?.series.first()?.points.clone();
+            Some(Series::new(format!("α = {}", report.alpha), Role::Data, points))
+        };
+        let (x, y) = (Axis::log("step"), Axis::log("best gap f − f* so far"));
+        reports
+            .iter()
+            .filter_map(best_gaps)
+            .fold(Figure::new("gsm-sweep", "The best gap for each α", x, y), Figure::with)
     }
 }
 

@@ -2,12 +2,16 @@
 
 mod layout;
 mod measures;
+mod method;
+mod statements;
 
 use anstyle::AnsiColor;
 use asyspa_claims::{Audit, Claim, Finding, Form, Place, Severity, Verdict};
 use asyspa_model::words::list;
 
 use layout::{BOLD, DIM, Text};
+pub use method::{method, method_sweep};
+pub use statements::{statement, statement_list};
 
 /// An audit on about one screen: the outcome, the findings, the measures and the verdicts.
 pub fn audit(audit: &Audit) -> String {
@@ -70,11 +74,8 @@ fn write_claims(text: &mut Text, claims: &[Claim]) {
 
 /// One line for each reason, naming all the claims that share it.
 fn write_reasons(text: &mut Text, claims: &[Claim]) {
-    let explained = |claim: &&Claim| {
-        matches!(claim.verdict, Verdict::Violated | Verdict::NotApplicable | Verdict::Unknown)
-    };
     let mut reasons: Vec<(&Claim, Vec<&str>)> = Vec::new();
-    for claim in claims.iter().filter(explained) {
+    for claim in claims.iter().filter(|claim| is_explained(claim)) {
         match reasons.iter_mut().find(|(first, _)| first.message == claim.message) {
             Some((_, ids)) if ids.contains(&claim.id) => {}
             Some((_, ids)) => ids.push(claim.id),
@@ -90,6 +91,10 @@ fn write_reasons(text: &mut Text, claims: &[Claim]) {
         let at = at.map(|place| format!(", at {place}")).unwrap_or_default();
         text.paragraph("- ", &format!("{}{form}{at}: {}", list(ids), claim.message));
     }
+}
+
+fn is_explained(claim: &Claim) -> bool {
+    matches!(claim.verdict, Verdict::Violated | Verdict::NotApplicable | Verdict::Unknown)
 }
 
 /// A printed claim that fails is the paper's fault, so it is not shown as the run's.
