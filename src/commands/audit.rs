@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use asyspa_claims::Options;
-use asyspa_log::DeclaredGraph;
+use asyspa_files::Guard;
+use asyspa_log::{DeclaredGraph, EventLog};
 use asyspa_model::{Stepsize, Time};
 use asyspa_problems::{Problem, ProblemSpec};
 
@@ -27,6 +28,9 @@ pub struct Args {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    /// Also write report.html, report.json and the plots into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// Let warnings fail the audit too
     #[arg(long)]
     strict: bool,
@@ -69,6 +73,9 @@ struct RunFlags {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Status> {
+    if let Some(out) = &args.out {
+        ensure!(out.is_dir() || !out.exists(), "--out must name a folder, and {} is a file", out.display());
+    }
     let mut options = args.run.options()?;
     options.exhaustive = args.exhaustive;
     let log = args.format.read(&args.logs)?;
@@ -78,11 +85,27 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     } else {
         console::print(&asyspa_report::text::audit(&audit))?;
     }
+    if let Some(out) = &args.out {
+        asyspa_report::write_audit(out, &audit, &log, &args.run.guard(&args.logs, &log, &options))?;
+        if !args.json {
+            console::print(&format!("The report is in {}\n", out.join("report.html").display()))?;
+        }
+    }
     let passed = audit.summary.passed && !(args.strict && audit.summary.warnings > 0);
     Ok(if passed { Status::Clean } else { Status::Found })
 }
 
 impl RunFlags {
+    /// Every file that the audit read.
+    fn guard(&self, paths: &[PathBuf], log: &EventLog, options: &Options) -> Guard {
+        let mut guard = Guard::new(log.files().iter().chain(paths).chain(&self.problem));
+        self.graph.iter().for_each(|graph| guard.protect(graph));
+        let logged = log.meta().problem.as_ref().and_then(|problem| ProblemSpec::from_json(problem).ok());
+        let problems = options.problem.iter().map(Problem::spec).chain(&logged);
+        problems.filter_map(ProblemSpec::data).for_each(|data| guard.protect(data));
+        guard
+    }
+
     fn options(&self) -> anyhow::Result<Options> {
         if let Some((least, most)) = self.tau_min.zip(self.tau_max) {
             ensure!(least <= most, "--tau-min {least} is above --tau-max {most}");

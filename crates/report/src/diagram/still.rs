@@ -168,7 +168,8 @@ impl<'a> Scene<'a> {
                 dot(5.0, PAPER)?;
                 dot(4.0, UPDATE)?;
                 if updates(events[event].node()) <= NUMBERED || highlight == Some(event) {
-                    write(area, &k.to_string(), (x + 7.0, y - 12.0), HPos::Left, &font(11.0, UPDATE))?;
+                    let outside = if lane + 1 == self.window.lanes.len() { 13.0 } else { -12.0 };
+                    write(area, &k.to_string(), (x + 7.0, y + outside), HPos::Left, &font(11.0, UPDATE))?;
                 }
             } else if let Some(Part::Stray(_)) = self.parts.get(&event) {
                 dot(3.0, HIGHLIGHT)?;

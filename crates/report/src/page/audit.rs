@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use asyspa_claims::{Audit, Windows};
+use asyspa_claims::Audit;
 use asyspa_log::EventLog;
-use asyspa_model::words::{duration, list, number};
+use asyspa_model::words::{list, number};
 
 use super::Page;
 use super::sections::Table;
 use crate::svg::shortened;
+use crate::text::measures::{lemma_one_rows, sentences};
 
 impl<'a> Page<'a> {
     /// The page of the `audit` of `log`, with its space-time diagram.
@@ -18,7 +19,7 @@ impl<'a> Page<'a> {
             if files.is_empty() { "Audit of a run".to_owned() } else { format!("Audit of {files}") };
         let page = Self {
             findings: &audit.findings,
-            tables: vec![quantities(audit), nodes(audit)],
+            tables: vec![overview(audit), lemma_one(audit), nodes(audit)],
             notes: &audit.notes,
             run: Some((log, &audit.schedule)),
             ..Self::new(subject, &audit.summary.headline)
@@ -27,41 +28,25 @@ impl<'a> Page<'a> {
     }
 }
 
-fn quantities(audit: &Audit) -> Table {
-    let Audit { observed, bounds, .. } = audit;
-    let row = |name: &str, meaning: &str, value: Option<String>, bound: fn(Windows) -> Option<u64>| {
-        let limits = [bounds.printed, bounds.repaired]
-            .map(|form| bound(form).map(|b| b.to_string()).unwrap_or_default());
-        [name.to_owned(), meaning.to_owned(), value.unwrap_or("none".to_owned())]
-            .into_iter()
-            .chain(limits)
-            .collect()
+fn overview(audit: &Audit) -> Table {
+    let rows = sentences(audit).into_iter().map(|(topic, sentence)| vec![topic.to_owned(), sentence]);
+    Table { heading: "The run".to_owned(), columns: Vec::new(), rows: rows.collect() }
+}
+
+fn lemma_one(audit: &Audit) -> Table {
+    let meaning = |key| match key {
+        "b1" => "instants until every node has updated",
+        "b2" => "instants until a message arrives",
+        "b" => "instants until a message is used",
+        "l_spread" => "the widest gap between two nodes' counters",
+        "l_jump" => "the largest rise of one counter",
+        _ => "",
     };
-    let whole = |value: Option<usize>| value.map(|value| value.to_string());
-    let rows = vec![
-        row("instants", "K, the distinct times of updates", whole(Some(observed.instants)), |_| None),
-        row("tau_min", "the shortest time between a node's updates", observed.tau_min.map(duration), |_| {
-            None
-        }),
-        row("tau_max", "the longest", observed.tau_max.map(duration), |_| None),
-        row("tau_delay", "the longest delay of a message", observed.tau_delay.map(duration), |_| None),
-        row("b1", "instants until every node has updated", whole(observed.b1), |form| form.b1),
-        row("b2", "instants until a message arrives", whole(observed.b2), |form| form.b2),
-        row("b", "instants until a message is used", whole(observed.b), |form| form.b),
-        row("l_spread", "the widest gap between counters", Some(observed.l_spread.to_string()), |form| {
-            form.nb
-        }),
-        row("l_jump", "the largest rise of one counter", Some(observed.l_jump.to_string()), |_| None),
-        row("y_min", "the smallest weight", Some(number(observed.y_min)), |_| None),
-        row(
-            "lambda_observed",
-            "the rate of mixing per instant",
-            audit.contraction.lambda_observed.map(number),
-            |_| None,
-        ),
-    ];
-    let columns = vec!["quantity", "meaning", "observed", "printed bound", "repaired bound"];
-    Table { heading: "The run".to_owned(), columns, rows }
+    let rows = lemma_one_rows(audit).map(|(name, key, figures)| {
+        [name, meaning(key)].map(str::to_owned).into_iter().chain(figures).collect()
+    });
+    let columns = vec!["quantity", "meaning", "observed", "printed bound", "repaired bound", "slack"];
+    Table { heading: "Lemma 1".to_owned(), columns, rows: rows.into() }
 }
 
 fn nodes(audit: &Audit) -> Table {

@@ -8,19 +8,23 @@ use asyspa_model::words::{count, duration, list, number, power_of_ten, rate};
 use super::layout::{BOLD, DIM, Text};
 
 pub(super) fn write(text: &mut Text, audit: &Audit) {
-    text.labelled(BOLD, "Assumptions  ", &assumptions(audit));
-    text.labelled(BOLD, "Mixing       ", &mixing(audit));
-    if !audit.step_weights.is_empty() {
-        let weights = audit.step_weights.iter().map(|(_, weight)| *weight);
-        let (least, most) = (weights.clone().fold(f64::INFINITY, f64::min), weights.fold(0.0, f64::max));
-        text.labelled(
-            BOLD,
-            "Steps        ",
-            &format!("The nodes' sums lie between {least:.3} and {most:.3} of their mean."),
-        );
+    for (topic, sentence) in sentences(audit) {
+        text.labelled(BOLD, &format!("{topic:13}"), &sentence);
     }
     text.blank();
     lemma_one(text, audit);
+}
+
+/// What was measured, by topic.
+pub(crate) fn sentences(audit: &Audit) -> Vec<(&'static str, String)> {
+    let mut sentences = vec![("Assumptions", assumptions(audit)), ("Mixing", mixing(audit))];
+    if !audit.step_weights.is_empty() {
+        let weights = audit.step_weights.iter().map(|(_, weight)| *weight);
+        let (least, most) = (weights.clone().fold(f64::INFINITY, f64::min), weights.fold(0.0, f64::max));
+        sentences
+            .push(("Steps", format!("The nodes' sums lie between {least:.3} and {most:.3} of their mean.")));
+    }
+    sentences
 }
 
 fn assumptions(audit: &Audit) -> String {
@@ -86,7 +90,9 @@ fn examined(contraction: &Contraction) -> String {
     )
 }
 
-fn lemma_one(text: &mut Text, audit: &Audit) {
+/// Each of Lemma 1's quantities: its name, its JSON key, and its observed value, printed bound,
+/// repaired bound and slack.
+pub(crate) fn lemma_one_rows(audit: &Audit) -> [(&'static str, &'static str, [String; 4]); 5] {
     type Bound = fn(Windows) -> Option<u64>;
     let observed = &audit.observed;
     let [b1, b2, b] =
@@ -98,6 +104,15 @@ fn lemma_one(text: &mut Text, audit: &Audit) {
         ("l-spread", "l_spread", Some(observed.l_spread), |windows| windows.nb),
         ("l-jump", "l_jump", Some(observed.l_jump), |windows| windows.nb.map(|nb| nb.saturating_add(1))),
     ];
+    rows.map(|(name, key, observed, bound)| {
+        let [printed, repaired] = [audit.bounds.printed, audit.bounds.repaired].map(bound);
+        let slack = repaired.zip(observed).map(|(bound, observed)| i128::from(bound) - i128::from(observed));
+        let figures = [observed.map(i128::from), printed.map(i128::from), repaired.map(i128::from), slack];
+        (name, key, figures.map(|figure| figure.map_or("-".to_owned(), |figure| figure.to_string())))
+    })
+}
+
+fn lemma_one(text: &mut Text, audit: &Audit) {
     text.cell(
         BOLD,
         &format!(
@@ -107,12 +122,8 @@ fn lemma_one(text: &mut Text, audit: &Audit) {
         0,
     );
     text.blank();
-    for (name, key, observed, bound) in rows {
-        let [printed, repaired] = [audit.bounds.printed, audit.bounds.repaired].map(bound);
-        let slack = repaired.zip(observed).map(|(bound, observed)| i128::from(bound) - i128::from(observed));
-        let figures = [observed.map(i128::from), printed.map(i128::from), repaired.map(i128::from), slack];
-        let figures = figures
-            .map(|figure| format!(" {:>9}", figure.map_or("-".to_owned(), |figure| figure.to_string())));
+    for (name, key, figures) in lemma_one_rows(audit) {
+        let figures = figures.map(|figure| format!(" {figure:>9}"));
         text.cell(Style::new(), &format!("  {name:9}{}", figures.concat()), 0);
         let repaired = audit.claims.iter().filter(|claim| claim.form == Form::Repaired);
         if let Some(place) = repaired.filter_map(|claim| claim.details.get(key)?.get("tightest")).next() {

@@ -1,7 +1,7 @@
 //! Reports for a terminal. They hold colour codes, which `anstream` strips where they are not wanted.
 
 mod layout;
-mod measures;
+pub(crate) mod measures;
 mod method;
 mod statements;
 
