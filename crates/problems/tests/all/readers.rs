@@ -1,0 +1,100 @@
+//! Data files as people save them.
+
+use asyspa_problems::{Objective, Problem, ProblemError, ProblemSpec};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::support::{Saved, scattered};
+
+fn read(contents: &[u8], adjust: impl Fn(ProblemSpec) -> ProblemSpec) -> Result<Problem, ProblemError> {
+    Problem::new(&adjust(Saved::new(contents).spec("logistic", 1)))
+}
+
+/// A number that any change to the data would change.
+fn digest(problem: &Problem) -> f64 {
+    problem.total(&scattered(problem.dimension(), 1.0, 0))
+}
+
+const CLEAN: &str = "5.5,0,1\n4.25,1,2\n6,0,10\n0,1,1\n";
+
+#[test]
+fn every_spelling_gives_the_same_problem() {
+    let expected = digest(&read(CLEAN.as_bytes(), |spec| spec).unwrap());
+    for text in [
+        "\u{feff}size,wet,kind\r\n5.5,0,1\r\n4.25,1,2\r\n\r\n6,0,10\r\n0,1,1",
+        "ID , Size, Wet, Kind\n7,5.5,False,1.0\n8,4.25,True,2\n9,6,False,10\n3,0,True,+1\n",
+        "sep=;\nsize;wet;kind\n5,5;0;1\n4,25;1;2\n6;0;10\n0;1;1,0\n",
+        "My trees,,\n\nsize,wet,kind\n\"5.5\",0,1\n4.25,1,2\n# checked\n6,0,10\n0,1,1\n,,\n",
+        ",0,1,2\n0,5.5,0,1\n1,4.25,1,2\n2,6,0,10\n3,0,1,1\n",
+        "# label size wet\n1 5.5 0\n2  4.25 1\n10 6 0\n1 0 1\n",
+        "5.5\t0\tash\n4.25\t1\tbirch\n6\t0\toak\n0\t1\tash\n",
+        "ash,5.5,0,\nbirch,4.25,1,\noak,6,0,\nash,0,1,\n",
+        "+1 1:5.5\n2 2:1 1:4.25 # checked\n10 1:6 2:0\n1 2:1\n",
+        "1 0:5.5\n2 0:4.25 1:1\n10 0:6\n1 1:1\n",
+    ] {
+        let problem = read(text.as_bytes(), |spec| spec).unwrap_or_else(|error| panic!("{text}: {error}"));
+        approx::assert_relative_eq!(digest(&problem), expected, max_relative = 1e-14);
+    }
+    let utf16: Vec<u8> = format!("\u{feff}{CLEAN}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(digest(&read(&utf16, |spec| spec).unwrap()), expected);
+}
+
+#[test]
+fn columns_can_be_chosen_and_every_guess_is_told() {
+    let text = b"Id,Tree Kind,size,finder,wet\n1,1,5.5,x,0\n2,2,4.25,y,1\n3,10,6,x,0\n4,1,0,z,1\n";
+    let problem = read(text, |spec| spec.with("label", "tree_kind").with("ignore", vec![4])).unwrap();
+    assert_eq!(digest(&problem), digest(&read(CLEAN.as_bytes(), |spec| spec).unwrap()));
+    assert!(problem.notes()[0].contains("skipped column 1 (\"Id\")"));
+    let model = problem.model(&[0.0; 9]).unwrap();
+    assert_eq!(model["classes"], serde_json::json!(["1", "2", "10"]));
+    assert_eq!(
+        (&model["features"][0]["name"], &model["features"][0]["shift"]),
+        (&"size".into(), &3.9375.into())
+    );
+    assert!(read(CLEAN.as_bytes(), |spec| spec).unwrap().notes()[0].contains("column 3 for the label"));
+}
+
+#[test]
+fn a_bad_file_gets_its_line_and_cause() {
+    for (text, cause) in [
+        ("", "found no rows"),
+        ("a,b\n", "no rows of data"),
+        ("1,2,a\n3,4,a\n", "every label is \"a\""),
+        ("1,?,a\n3,4,b\n5,6,a\n", ":1: column 2 has a missing value"),
+        ("x,y,label\n1,2,a\n3,4,\n", ":3: column 3 (\"label\") has a missing value"),
+        ("1,2,a\n3,4,b\n5,inf,a\n", ":3: \"inf\" in column 2 is not finite"),
+        (
+            "1,2,a\n3,4,b\n5,6,a\n7,8",
+            ":4: this row has 2 cells, and the others have 3: was the file cut off?",
+        ),
+        ("1,2\n3,4,b\n5,6,a\n7,8,b\n", ":1: this row has 2 cells"),
+        ("size,town,label\n1,Ayr,a\n2,Ely,b\n", ":2: \"Ayr\" in column 2 (\"town\") is not a number"),
+        ("class,size,target\n1,2,3\n4,5,6\n", "could be the label"),
+        ("1e300,a\n-1e300,b\n", "too large to standardize"),
+        ("1 1:2\n2 1:3 1:4\n", ":2: index 1 appears twice"),
+        ("1 1:2\n2 1:x\n", ":2: \"1:x\" is not like 3:0.5"),
+        ("1 1:2\n2 99999999999:1\n", "above the limit"),
+    ] {
+        let error = read(text.as_bytes(), |spec| spec).unwrap_err().to_string();
+        assert!(error.contains("data.txt") && error.contains(cause), "{text}: {error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn damaged_files_are_refused_or_give_a_finite_objective(
+        original in prop::sample::select(vec![CLEAN, "id,a,label\n1,2,x\n2,3,y\n3,5,x\n", "1 1:2 3:4\n2 2:1\n1\n"]),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(&b"\n\n,,; \t\"#:.-e019x\xff"[..])), 0..6),
+    ) {
+        let mut bytes = original.as_bytes().to_vec();
+        for (place, byte) in edits {
+            bytes.insert(place.index(bytes.len()), byte);
+        }
+        match read(&bytes, |spec| spec) {
+            Ok(problem) => prop_assert!(digest(&problem).is_finite()),
+            Err(error) => prop_assert!(error.to_string().contains("data.txt")),
+        }
+    }
+}
