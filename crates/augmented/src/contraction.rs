@@ -150,12 +150,11 @@ impl<'a, S: Scalar> Product<'a, S> {
             let limit = row[0].clone() / &nodes;
             distances.iter_mut().zip(&row[1..]).for_each(|(sum, cell)| *sum += (cell.clone() - &limit).abs());
         }
-        let mut mixing = Mixing { distance: largest(distances), dobrushin: self.widest_pair() / S::count(2) };
-        if let Some(unreleased) = self.unreleased(k) {
-            mixing.distance = largest([mixing.distance, unreleased.distance]);
-            mixing.dobrushin = largest([mixing.dobrushin, unreleased.dobrushin]);
-        }
-        Some(mixing)
+        let unreleased = self.unreleased(k).unwrap_or(Mixing { distance: S::zero(), dobrushin: S::zero() });
+        distances.push(unreleased.distance);
+        // Comparing all pairs is the costly part, and no pair can beat 1.
+        let widest = if unreleased.dobrushin.is_one() { S::zero() } else { self.widest_pair() / S::count(2) };
+        Some(Mixing { distance: largest(distances), dobrushin: largest([widest, unreleased.dobrushin]) })
     }
 
     fn occupied_rows(&self) -> impl Iterator<Item = &[S]> {

@@ -7,5 +7,6 @@ mod forms;
 mod long_logs;
 mod meta_lines;
 mod never_panics;
+mod schedule;
 mod support;
 mod writing;

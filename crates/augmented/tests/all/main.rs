@@ -1,0 +1,6 @@
+//! The matrix-free paths against plain dense matrices, in exact arithmetic.
+
+mod matrices;
+mod products;
+mod rates;
+mod support;

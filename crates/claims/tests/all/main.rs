@@ -1,0 +1,7 @@
+//! The crate through its public interface.
+
+mod bugs;
+mod lemmas;
+mod no_false_alarms;
+mod program;
+mod support;

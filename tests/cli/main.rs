@@ -1,0 +1,5 @@
+//! The command, end to end.
+
+mod audit;
+mod matrices;
+mod support;
