@@ -33,13 +33,25 @@ pub struct Finding {
     /// Further figures, which differ from kind to kind: `expected`, `logged` and others.
     #[serde(flatten)]
     pub details: serde_json::Map<String, serde_json::Value>,
+    /// Whether it shifts a link without ids, so that every later recv meets the wrong send.
+    #[serde(skip)]
+    pub(crate) misaligns: bool,
 }
 
 impl Finding {
     /// A finding that happened once. Its kind and severity are filled in from its `findings::Kind`.
     pub(crate) fn new(place: Place, message: String) -> Self {
         let details = serde_json::Map::new();
-        Self { kind: "", severity: Severity::Error, place, peer: None, message, count: 1, details }
+        Self {
+            kind: "",
+            severity: Severity::Error,
+            place,
+            peer: None,
+            message,
+            count: 1,
+            details,
+            misaligns: false,
+        }
     }
 
     pub(crate) fn times(self, count: u64) -> Self {
@@ -50,6 +62,10 @@ impl Finding {
     pub(crate) fn blaming(mut self, node: &str) -> Self {
         self.place.node = Some(node.to_owned());
         self
+    }
+
+    pub(crate) fn misaligning(self, misaligns: bool) -> Self {
+        Self { misaligns, ..self }
     }
 
     pub(crate) fn with_peer(self, peer: &str) -> Self {

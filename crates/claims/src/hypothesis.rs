@@ -64,6 +64,10 @@ impl Hypothesis {
                     "Assumption 3 fails for the observed τ: the log ends with an older message in flight",
                 )
             }
+            Self::PushSum => [&run.replay.y, &run.replay.z, &run.replay.x]
+                .iter()
+                .any(|tally| tally.mismatches > 0)
+                .then_some("The logged values do not follow from the logged messages"),
             Self::AdaptiveSteps => run
                 .replay
                 .ignores_counter

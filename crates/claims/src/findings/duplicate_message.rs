@@ -2,6 +2,7 @@
 
 use asyspa_log::{EventKind, StrayKind};
 
+use super::weight_cause::{self, Cause};
 use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
@@ -15,7 +16,7 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
             _ => None,
         })
     };
-    let Some((index, first)) = repeats().next() else { return Vec::new() };
+    let Some((index, first)) = repeats().next() else { return repeated_in_order(run).into_iter().collect() };
     let event = run.log.events()[index];
     let peer = run.name(event.peer().unwrap_or(0));
     let (verb, way) = if event.kind() == EventKind::Send { ("sends", "to") } else { ("receives", "from") };
@@ -28,4 +29,16 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     );
     let count = repeats().filter(|&(other, _)| run.log.events()[other].kind() == event.kind()).count();
     vec![Finding::new(run.place_of_event(index), message).with_peer(peer).times(count as u64)]
+}
+
+/// Without ids a repeat only shifts the later messages, and shows in the weight that arrives.
+fn repeated_in_order(run: &Run<'_>) -> Option<Finding> {
+    let (Cause::Repeated { sender }, Some(message)) = weight_cause::diagnose(run)? else { return None };
+    let message = run.schedule.messages()[message];
+    let (receiver, sender) = (run.name(message.to()), run.name(sender));
+    let text = format!(
+        "Node {receiver} seems to receive a message from node {sender} a second time: the weight that it gets is that \
+         of node {sender}'s previous one. Log an id on each send and recv to be sure."
+    );
+    Some(Finding::new(run.place_of_event(message.recv_event()?), text).with_peer(sender).misaligning(true))
 }

@@ -96,5 +96,5 @@ fn skipped_in_order(run: &Run<'_>) -> Option<Finding> {
         run.name(sender),
         run.log.location(run.schedule.updates()[run.replay.y.first.as_ref()?.moment.update].event()),
     );
-    Some(Finding::new(run.place_of_message(message), text).with_peer(receiver))
+    Some(Finding::new(run.place_of_message(message), text).with_peer(receiver).misaligning(true))
 }

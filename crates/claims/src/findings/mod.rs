@@ -2,6 +2,8 @@
 
 mod weight_cause;
 
+use std::cmp::Ordering;
+
 use asyspa_model::Time;
 use asyspa_model::words::point;
 use rayon::prelude::*;
@@ -74,7 +76,21 @@ pub(crate) fn find_all(run: &Run<'_>) -> Vec<Finding> {
         finding.place.event.map_or(Time::from_nanos(i64::MIN), |event| run.time_of_event(event))
     };
     found.sort_by_key(|(tier, finding)| (*tier, time(finding)));
-    found.into_iter().map(|(_, finding)| finding).collect()
+    let mut findings: Vec<Finding> = found.into_iter().map(|(_, finding)| finding).collect();
+    if let Some(cause) = findings.iter().position(|finding| finding.misaligns) {
+        let mut index = 0..;
+        findings.retain(|finding| !follows_from_misalignment(finding, index.next().cmp(&Some(cause))));
+    }
+    findings
+}
+
+/// Recvs that meet the wrong sends look early, leave a send over, and bring the wrong values.
+fn follows_from_misalignment(finding: &Finding, position: Ordering) -> bool {
+    match finding.kind {
+        _ if position.is_eq() => false,
+        "clock-skew" | "lost-message" | "unsent-message" | "truncated-log" => finding.place.event.is_some(),
+        kind => kind.ends_with("-mismatch") && position.is_gt(),
+    }
 }
 
 /// "Node 1 logs y = 0.75 where `source` 0.5", with enough digits to tell the two apart.

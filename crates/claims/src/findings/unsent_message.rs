@@ -71,5 +71,6 @@ fn unexplained(run: &Run<'_>) -> Option<Finding> {
         ),
     };
     let count = run.schedule.strays().iter().filter(is_unexplained).count();
-    Some(Finding::new(run.place_of_event(first.event()), message).with_peer(peer).times(count as u64))
+    let finding = Finding::new(run.place_of_event(first.event()), message).with_peer(peer).times(count as u64);
+ Some(finding.misaligning(run.log.id(first.event()).is_none()))
 }

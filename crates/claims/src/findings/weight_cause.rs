@@ -14,6 +14,8 @@ const MOST_INPUTS: usize = 256;
 pub(super) enum Cause {
     /// On a link without ids, a message was lost and the next came in its place.
     Skipped { sender: usize },
+    /// On a link without ids, a message came twice, and the copy was taken for the next.
+    Repeated { sender: usize },
     /// One node divides by `used` and not by `right`.
     Degree { sender: usize, right: usize, used: usize },
     /// Every node's divisor is off by `offset`.
@@ -63,9 +65,15 @@ fn causes(run: &Run<'_>, update: usize, tolerance: f64) -> Vec<(Cause, Option<us
         }
         let anonymous =
             input.message.filter(|&message| run.log.id(schedule.messages()[message].send_event()).is_none());
-        let next = anonymous.and_then(|_| next_on_link(run, from_here().next_back()?.message?));
+        let newest = anonymous.and_then(|_| from_here().next_back()?.message);
+        let next = newest.and_then(|newest| on_link(run, newest, newest + 1..schedule.messages().len()));
         if next.is_some_and(|next| fits(carried(run, next) - input.weight)) {
             causes.push((Cause::Skipped { sender }, input.message));
+        }
+        let last = from_here().next_back().map_or(0.0, |last| last.weight);
+        let previous = anonymous.and_then(|message| on_link(run, message, (0..message).rev()));
+        if previous.is_some_and(|previous| fits(carried(run, previous) - last)) {
+            causes.push((Cause::Repeated { sender }, input.message));
         }
     }
     for offset in [-1, 1] {
@@ -111,10 +119,11 @@ fn in_flight<'a>(run: &'a Run<'_>, update: usize) -> impl Iterator<Item = usize>
     messages.rev().filter(waits).take(MOST_INPUTS)
 }
 
-fn next_on_link(run: &Run<'_>, message: usize) -> Option<usize> {
+/// The first of `candidates` that is on the same link as `message`.
+fn on_link(run: &Run<'_>, message: usize, mut candidates: impl Iterator<Item = usize>) -> Option<usize> {
     let messages = run.schedule.messages();
     let link = |index: usize| (run.schedule.sender(messages[index].broadcast()), messages[index].to());
-    (message + 1..messages.len()).find(|&later| link(later) == link(message))
+    candidates.find(|&other| link(other) == link(message))
 }
 
 /// The weight in a message, from the y that its sender logged.

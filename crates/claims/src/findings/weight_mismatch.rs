@@ -15,8 +15,8 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     let (logged, expected) = ([now.y.value], [now.expected_y.value]);
     let name = run.name(now.node);
     let (culprit, cause) = match weight_cause::diagnose(run).map(|(cause, _)| cause) {
-        // That is reported as a lost message.
-        Some(Cause::Skipped { .. }) => return Vec::new(),
+        // These are reported as a lost or a duplicate message.
+        Some(Cause::Skipped { .. } | Cause::Repeated { .. }) => return Vec::new(),
         Some(Cause::Degree { sender, right, used }) => {
             let factor = number(right as f64 / used as f64);
             let split = format!("as if node {} split by {used} and not by {right}", run.name(sender));

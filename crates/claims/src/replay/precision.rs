@@ -58,12 +58,18 @@ impl Precision {
         }
         let fields = sample(log, schedule)?.map(Digits::of);
         let most_digits = fields[..5].iter().map(|field| field.significant).max().unwrap_or(0);
-        let arithmetic = if fields[..5].iter().any(|field| field.single) || (1..=9).contains(&most_digits) {
+        let arithmetic = if fields[..5].iter().any(|field| field.single) || (5..=9).contains(&most_digits) {
             Rounding { relative: SINGLE_ROUNDING, absolute: f32::MIN_POSITIVE.into() }
         } else {
             Rounding { relative: DOUBLE_ROUNDING, absolute: f64::MIN_POSITIVE }
         };
         let [x, y, z, grad, step, share] = fields.map(|field| field.rounding(most_digits));
+        // Shares such as 0.5 and 0.125 are meant as they stand.
+        let share = if fields[5].significant < 4 {
+            Rounding { relative: f64::EPSILON, absolute: 0.0 }
+        } else {
+            share
+        };
         Ok(Self { arithmetic, x, y, z, grad, step, share })
     }
 

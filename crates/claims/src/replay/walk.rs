@@ -13,6 +13,9 @@ const Y_ERROR: usize = 1;
 const X_ERROR: usize = 2;
 const X: usize = 3;
 
+/// What one operation loses, as a part of [`Precision::arithmetic`].
+const ONE_OPERATION: f64 = 1.0 / 32.0;
+
 /// A vector, and how far each of the program's own entries may lie from it.
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
@@ -121,10 +124,9 @@ impl Replayer<'_> {
                     if certain { table.sum(now.counter_before, now.counter) } else { Estimate::UNKNOWN };
                 now.own_step = table.sum(now.own_count, now.own_count + 1);
             }
-            // A long sum loses more than a short one.
-            let doubt = if sighted { 1.0 + schedule.used(index).len() as f64 / 32.0 } else { f64::INFINITY };
+            let terms = if sighted { schedule.used(index).len() as f64 } else { f64::INFINITY };
             let row = flow.gather(index);
-            self.read_buffer(&mut now, row, doubt);
+            self.read_buffer(&mut now, row, terms);
             self.take_step(&mut now, row);
             visit(&now);
             vector::add_scaled(&mut now.mean, &(-1.0 / nodes as f64), &now.push.entries);
@@ -173,11 +175,13 @@ impl Replayer<'_> {
 
     /// Sets y, w and z, each from the log where that is sharper than the replay or contradicts it.
     #[inline]
-    fn read_buffer(&self, now: &mut Moment, row: &[f64], doubt: f64) {
+    fn read_buffer(&self, now: &mut Moment, row: &[f64], terms: f64) {
         let precision = &self.precision;
-        now.expected_y = Estimate { value: row[Y], error: row[Y_ERROR] * doubt };
+        let summing = terms * ONE_OPERATION * precision.arithmetic.error(row[Y]);
+        now.expected_y = Estimate { value: row[Y], error: row[Y_ERROR] + summing };
         now.y = now.expected_y;
-        now.w.set(row[X..].iter().copied(), row[X_ERROR] * doubt);
+        // The terms of w may cancel, so their errors stand in for their sizes.
+        now.w.set(row[X..].iter().copied(), row[X_ERROR] * (1.0 + terms * ONE_OPERATION));
         if let Some(value) = now.logged.y {
             let error = precision.y.error(value);
             let agrees = (value - now.y.value).abs() <= error + now.y.error;
@@ -254,7 +258,7 @@ impl Replayer<'_> {
         let (schedule, precision) = (self.routes.schedule(), &self.precision);
         let row = flow.row_mut(schedule.sender(broadcast));
         let size = peak(row[X..].iter().copied());
-        row[Y_ERROR] += precision.arithmetic.error(row[Y]);
+        row[Y_ERROR] += 4.0 * ONE_OPERATION * precision.arithmetic.error(row[Y]);
         row[X_ERROR] += precision.arithmetic.error(size);
         if schedule.has_shares() {
             let shares = schedule.sent(broadcast).map(|message| schedule.share::<f64>(message));

@@ -69,7 +69,7 @@ fn a_bound_is_vacuous_until_the_log_could_exceed_it() {
 fn the_sharp_spread_is_the_diameter_times_b() {
     let audit = audit(&timed(&[every(1.0, 1.0, 21), every(1.5, 5.0, 5)], 0.25));
     let repaired = forms(&audit, "counter-spread")[1];
-    assert_eq!((audit.observed.l_spread, audit.observed.l_jump, audit.observed.b), (4, 5, Some(5)));
+    assert_eq!((audit.observed.l_spread, audit.observed.l_jump, audit.observed.b), (5, 6, Some(5)));
     assert_eq!(
         (&repaired.details["sharp_bound"], &repaired.details["l_jump"]["bound"]),
         (&5.into(), &17.into())
@@ -102,8 +102,8 @@ fn lemma_two_has_the_papers_constants() {
 
 #[test]
 fn huge_constants_stay_finite_in_logarithms() {
-    let audit = audit(&timed(&[every(0.0, 1.0, 1001), vec![0.0, 1000.0]], 0.0));
-    let (nb, contraction) = (2002.0, &audit.contraction);
+    let audit = audit(&timed(&[every(0.0, 1.0, 1001), vec![0.0, 1000.0]], 0.5));
+    let (nb, contraction) = (2006.0, &audit.contraction);
     assert_relative_eq!(contraction.log10_alpha.unwrap(), (nb + 3.0) * 2f64.log10(), epsilon = 1e-9);
     assert_relative_eq!(
         contraction.log10_one_minus_lambda.unwrap(),

@@ -3,7 +3,7 @@
 use asyspa_claims::{Options, Verdict};
 
 use crate::program::Program;
-use crate::support::{audit_text, forms, kinds, verdicts};
+use crate::support::{audit_text, forms, kinds, lockstep, verdicts};
 
 #[test]
 fn any_precision_and_any_choice_of_fields_is_clean() {
@@ -127,4 +127,10 @@ fn a_process_that_loses_its_last_events_is_only_truncated() {
         );
         assert!(lost < 9 || kinds(&audit) == ["truncated-log"]);
     }
+}
+
+#[test]
+fn a_long_run_without_logged_weights_is_checked_as_sharply_at_its_end() {
+    let log = lockstep(5000, 0.125, [2.0, -1.0], 1e-3, |round, z| if round == 4999 { z + 1e-6 } else { z });
+    assert_eq!(kinds(&audit_text(&log, &Options::default())), ["state-mismatch"]);
 }
