@@ -32,14 +32,14 @@ function unpackWindow(packed, files) {
   return { lanes: packed.lanes, events, arrows, from: events[0].time, to: events.at(-1).time };
 }
 
-/** The times that the view may cover: the window, and a little more. */
-function limits({ from, to }) {
-  const margin = Math.max(0.03 * (to - from), NARROWEST);
+/** The times that a view `span` wide may cover: the window, and a little more. */
+function limits({ from, to }, span = Infinity) {
+  const margin = Math.max(0.03 * Math.min(to - from, span), NARROWEST);
   return [from - margin, to + margin];
 }
 
 function show(from, to) {
-  const [low, high] = limits(view.excerpt);
+  const [low, high] = limits(view.excerpt, to - from);
   const span = Math.min(Math.max(to - from, NARROWEST, high * 1e-13), high - low);
   view.from = clamp((from + to - span) / 2, low, high - span);
   view.to = view.from + span;
@@ -68,7 +68,9 @@ function select(event, stop) {
   Object.assign(view, { selected: event, tone: stop?.tone ?? "" });
   menu.value = stop ? `stop ${stop.index}` : "";
   byId("selection").hidden = !event;
-  byId("selection").textContent = [stop?.label, event?.text].filter(Boolean).join("\n");
+  const link = stop && document.querySelector(`a[href="#place-${stop.index}"]`);
+  const reason = link && `${stop.label}. ${link.parentElement.previousElementSibling.textContent}\n`;
+  byId("selection").textContent = [reason, event?.text].filter(Boolean).join("\n");
 }
 
 /** Opens a window at one of its events, close enough to tell the messages apart. */
@@ -84,7 +86,7 @@ function enter(excerpt, event) {
   const size = clamp(24 * excerpt.lanes.length, 100, 400);
   const last = Math.min(events.length - 1, Math.max(0, events.indexOf(event) - size / 2) + size);
   const span = events[last].time - events[Math.max(0, last - size)].time;
-  centre(event.time, span > 0 && events.length > size ? 1.1 * span : Infinity);
+  centre(event.time, span > 0 && events.length > size ? 1.1 * span : 1.1 * (excerpt.to - excerpt.from) + 2 * NARROWEST);
 }
 
 function jump(stop) {

@@ -110,7 +110,7 @@ function shaft([x0, y0, x1, y1]) {
 }
 
 function head([x0, y0, x1, y1]) {
-  const length = Math.hypot(x1 - x0, y1 - y0);
+  const length = Math.hypot(x1 - x0, y1 - y0) || 1;
   const [dx, dy] = [(x1 - x0) / length, (y1 - y0) / length];
   return `M${x1} ${y1}l${-9 * dx + 2.6 * dy} ${-9 * dy - 2.6 * dx}l${-5.2 * dy} ${5.2 * dx}z`;
 }
@@ -136,7 +136,13 @@ function drawEvents(layer, at, events, crowded) {
 /** Rings an event, and follows its messages from their sends to the updates that use them. */
 function drawTrace(layer, at, event) {
   for (const arrow of event.arrows) {
-    shape(layer, "path", { class: arrow.received === null ? "unreceived" : "traced", d: shaft(segment(at, arrow)) });
+    const [x0, y0, x1, y1] = segment(at, arrow);
+    if (arrow.received !== null) shape(layer, "path", { class: "traced", d: shaft([x0, y0, x1, y1]) });
+    else {
+      const [x, y] = [x0 + 40, at.y(arrow.to) - 10 * Math.sign(arrow.to - arrow.from)];
+      shape(layer, "path", { class: "lost", d: shaft([x0, y0, x, y]) });
+      shape(layer, "path", { class: "cross", d: `M${x - 4} ${y - 4}l8 8m0-8l-8 8` });
+    }
     if (arrow.used === null) continue;
     const [start, end] = [arrow.received, arrow.used].map((time) => clamp(at.x(time), 0, at.width));
     shape(layer, "path", { class: "waiting", d: `M${start} ${at.y(arrow.to)}H${end}` });

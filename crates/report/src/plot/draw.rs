@@ -55,9 +55,10 @@ pub(super) fn image(figure: &Figure) -> String {
     });
     let mut order: Vec<_> = figure.series.iter().zip(pens).zip(&curves).collect();
     order.sort_by_key(|((series, _), _)| series.role != Role::Band);
-    for ((series, pen), curve) in order {
-        frame.draw_curve(&mut sheet, series.role, pen, curve);
+    for &((series, pen), curve) in &order {
+        sheet.layer(pen.dashes, |area| frame.draw_curve(area, series.role, pen, curve));
     }
+    sheet.layer(&[], |area| order.iter().try_for_each(|&((_, pen), curve)| frame.draw_marks(area, pen, curve)));
     over.draw(&mut sheet, (left, over_top));
     under.draw(&mut sheet, (left, under_top));
     main.draw(&mut sheet, (left, under_top + under.height()));
@@ -122,38 +123,34 @@ impl Frame {
         write(area, &y_label, (MARGIN + 6.0, middle_y), HPos::Center, &upright)
     }
 
-    fn draw_curve(&self, sheet: &mut Sheet, role: Role, pen: Pen, curve: &Curve) {
-        let pieces: Vec<Vec<Pixel>> =
-            curve.pieces.iter().map(|piece| piece.iter().map(|&point| self.pixel(point)).collect()).collect();
-        sheet.layer(pen.dashes, |area| {
-            for piece in &pieces {
-                match piece[..] {
-                    [] => {}
-                    [lone] => pen.mark(area, lone)?,
-                    _ if role == Role::Band => {
-                        let outline: Vec<_> = piece.iter().copied().map(at).collect();
-                        area.draw(&Polygon::new(outline, pen.shade()))?;
-                    }
-                    _ => line(area, piece, pen.line())?,
+    fn draw_curve(&self, area: &Area, role: Role, pen: Pen, curve: &Curve) -> Drawn {
+        curve.pieces.iter().try_for_each(|piece| {
+            let piece: Vec<Pixel> = piece.iter().map(|&point| self.pixel(point)).collect();
+            match piece[..] {
+                [] => Ok(()),
+                [lone] if role == Role::Marks || curve.pieces.len() == 1 => pen.mark(area, lone),
+                [lone] => area.draw(&Circle::new(at(lone), units(1.6), pen.colour.filled())),
+                _ if role == Role::Band => {
+                    area.draw(&Polygon::new(piece.into_iter().map(at).collect::<Vec<_>>(), pen.shade()))
                 }
+                _ => line(area, &piece, pen.line()),
             }
-            if pen.marked {
-                self.cues(&pieces, pen).try_for_each(|point| pen.mark(area, point))?;
-            }
-            self.draw_flags(area, curve, pen)
-        });
+        })
     }
 
-    /// A few of a line's points to mark, staggered so that lines that coincide show every mark.
-    fn cues(&self, pieces: &[Vec<Pixel>], pen: Pen) -> impl Iterator<Item = Pixel> {
+    /// Marks a few of a line's points, staggered so that lines that coincide show every mark.
+    fn draw_marks(&self, area: &Area, pen: Pen, curve: &Curve) -> Drawn {
         const SPACING: f64 = 110.0;
         let mut next = self.left + SPACING * (0.1 + 0.382 * pen.shape as f64).fract();
-        let few = pieces.iter().map(Vec::len).sum::<usize>() <= 16;
-        pieces.iter().flatten().copied().filter(move |&(x, _)| {
-            let due = x >= next;
-            next += if due { SPACING * (((x - next) / SPACING).floor() + 1.0) } else { 0.0 };
-            due || few
-        })
+        let points = curve.pieces.iter().flatten().filter(|_| pen.marked).map(|&point| self.pixel(point));
+        let few = points.clone().count() <= 16;
+        for (x, y) in points {
+            if x >= next || few {
+                next += SPACING * (((x - next) / SPACING).floor() + 1.0);
+                pen.mark(area, (x, y))?;
+            }
+        }
+        self.draw_flags(area, curve, pen)
     }
 
     fn draw_flags(&self, area: &Area, curve: &Curve, pen: Pen) -> Drawn {

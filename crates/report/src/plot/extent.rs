@@ -2,6 +2,8 @@
 
 use asyspa_model::{Figure, Role, Scale, Series};
 
+const LEAST_DECADES: f64 = 0.2;
+
 /// Why a value has no place on an axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Unplaced {
@@ -82,7 +84,7 @@ pub(super) fn vertical(figure: &Figure) -> Option<Extent> {
         return figure.series.iter().find_map(|series| Extent::of(heights(series)));
     };
     let reach = match figure.y.scale {
-        Scale::Log => (1.5 * (data.high - data.low)).max(8.0),
+        Scale::Log => (1.5 * (data.high - data.low)).max(10.0),
         _ if data.low == 0.0 && data.high == 0.0 => f64::MAX,
         _ => 4.0 * data.low.abs().max(data.high.abs()),
     };
@@ -96,5 +98,8 @@ pub(super) fn vertical(figure: &Figure) -> Option<Extent> {
         }
     };
     let bounds = figure.series.iter().filter(|series| series.role == Role::Bound);
-    Some(bounds.filter_map(near_part).fold(data, Extent::with))
+    let all = bounds.filter_map(near_part).fold(data, Extent::with);
+    // Stretched over the whole height, a change in the seventh digit would look like convergence.
+    let lacking = if figure.y.scale == Scale::Log { (LEAST_DECADES - (all.high - all.low)).max(0.0) } else { 0.0 };
+    Some(Extent { low: all.low - lacking / 2.0, high: all.high + lacking / 2.0, ..all })
 }

@@ -53,7 +53,8 @@ impl Legend {
                 Some((false, size)) => bottom.push((sample, format!("↓ {}: {size}", label(0.55 * width)))),
                 None if series.label.is_empty() => {}
                 None if curve.pieces.is_empty() && curve.unplaced.is_empty() => {
-                    main.push((sample, format!("{} (no points)", label(0.7 * width))));
+                    let why = if series.points.is_empty() { "no points" } else { "outside the plot" };
+                    main.push((sample, format!("{} ({why})", label(0.7 * width))));
                 }
                 None => main.push((sample, label(width))),
             }

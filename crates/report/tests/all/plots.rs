@@ -93,6 +93,12 @@ fn empty_and_constant_series_are_drawn_as_such() {
 }
 
 #[test]
+fn a_change_in_the_seventh_digit_looks_flat() {
+    let curve = polylines(&drawn(semilog("stuck", sampled(9, |k| 16.0 - 1e-7 * k))), BLUE).remove(0);
+    assert!(curve.iter().all(|point| (point.1 - curve[0].1).abs() <= 1));
+}
+
+#[test]
 fn fourteen_series_look_different() {
     let mut figure = Figure::new("many", "Many series", Axis::linear("time (s)"), Axis::linear("weight y"));
     for node in 0..14 {
