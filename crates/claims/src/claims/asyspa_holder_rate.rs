@@ -24,7 +24,7 @@ const STATEMENT: Statement = Statement {
 };
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
-    let figure = |descent: &Descent| descent.trend.figure("asyspa-holder-rate", "instant k", "d(z_i(k))², all nodes");
+    let figure = |descent: &Descent| descent.trend.figure("asyspa-holder-rate", "instant k", "d(zᵢ(k))², all nodes");
     Ok(run.descent.iter().map(figure).fold(Outcome::of(|form| claim(run, form)), Outcome::with))
 }
 

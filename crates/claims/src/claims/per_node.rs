@@ -4,7 +4,8 @@ use asyspa_model::{Figure, Role, Series, Trace};
 
 use crate::run::Run;
 
-const MOST_CURVES: usize = 8;
+/// As many as the plots have colours.
+const MOST_CURVES: usize = 7;
 
 /// Adds to `figure` each node's `value` at its updates. Of many nodes it shows those with the lowest
 /// and the highest `rank`, and some evenly between.

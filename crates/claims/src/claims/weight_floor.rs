@@ -71,6 +71,15 @@ fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, lightest: Extreme<f64>) -> 
     claim.at(run.place_of_update(lightest.at))
 }
 
+/// Beyond this, the nodes' swings would paint over each other.
+const DENSE_INSTANTS: usize = 2000;
+
+/// The lowest point of each of at most 80 stretches.
+fn lowest(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    let stretches = points.chunks(points.len().div_ceil(80).max(1));
+    stretches.filter_map(|stretch| stretch.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1))).collect()
+}
+
 fn figure(run: &Run<'_>) -> Figure {
     let mut least = vec![f64::INFINITY; run.observed.nodes];
     for (update, &weight) in run.schedule.updates().iter().zip(&run.weights) {
@@ -79,6 +88,10 @@ fn figure(run: &Run<'_>) -> Figure {
     let figure = Figure::new("weights", "The weights", Axis::linear("instant k"), Axis::log("weight y at each update"))
         .captioned("A step moves z by α/y times the gradient, so a small weight magnifies it.");
     let mut figure = per_node::curves(run, figure, &least, |update| run.weights[update]);
+    if run.observed.instants > DENSE_INSTANTS {
+        figure.series.iter_mut().for_each(|series| series.points = lowest(&series.points));
+        figure.y.label = "least weight y in each stretch".to_owned();
+    }
     if let Ok(lemma) = lemma_two(run, &STATEMENT, Form::Repaired) {
         let ends = [1, run.observed.instants].map(|instant| (instant as f64, -lemma.log10_growth));
         figure.series.push(Series::of_log10("the paper's floor", Role::Bound, ends.into()));

@@ -102,10 +102,9 @@ pub(crate) fn gap_figure(
     bounds: impl IntoIterator<Item = Option<Series>>,
 ) -> Figure {
     let (x, y) = (Axis::log(x_label), Axis::log("gap f − f*"));
-    bounds
-        .into_iter()
-        .flatten()
-        .fold(Figure::new(name, "The best gap against its bounds", x, y).with(gaps), Figure::with)
+    let mut bounds = bounds.into_iter().flatten().peekable();
+    let title = if bounds.peek().is_some() { "The best gap against its bounds" } else { "The best gap so far" };
+    bounds.fold(Figure::new(name, title, x, y).with(gaps), Figure::with)
 }
 
 #[cfg(test)]

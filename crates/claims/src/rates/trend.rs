@@ -89,7 +89,9 @@ impl Trend {
             let line = ends.map(|k| (k, self.c0 * k.powf(-exponent))).to_vec();
             figure.series.push(Series::new(format!("Hölder rate c₀/k^{exponent:.3}"), Role::Bound, line));
         }
-        if let (Fit::Exponent(fitted), [last, .., first]) = (self.fit(), &self.peaks()[..]) {
+        if let (Fit::Exponent(fitted), [last, .., first]) = (self.fit(), &self.peaks()[..])
+            && fitted.is_finite()
+        {
             let line = [first.0, last.0].map(|k| (k, last.1 * (k / last.0).powf(-fitted))).to_vec();
             figure.series.push(Series::new(format!("fitted exponent {fitted:.3}"), Role::Guide, line));
         }

@@ -58,7 +58,9 @@ pub(super) fn image(figure: &Figure) -> String {
     for &((series, pen), curve) in &order {
         sheet.layer(pen.dashes, |area| frame.draw_curve(area, series.role, pen, curve));
     }
-    sheet.layer(&[], |area| order.iter().try_for_each(|&((_, pen), curve)| frame.draw_marks(area, pen, curve)));
+    sheet.layer(&[], |area| {
+        order.iter().try_for_each(|&((_, pen), curve)| frame.draw_marks(area, pen, curve))
+    });
     over.draw(&mut sheet, (left, over_top));
     under.draw(&mut sheet, (left, under_top));
     main.draw(&mut sheet, (left, under_top + under.height()));

@@ -100,6 +100,7 @@ pub(super) fn vertical(figure: &Figure) -> Option<Extent> {
     let bounds = figure.series.iter().filter(|series| series.role == Role::Bound);
     let all = bounds.filter_map(near_part).fold(data, Extent::with);
     // Stretched over the whole height, a change in the seventh digit would look like convergence.
-    let lacking = if figure.y.scale == Scale::Log { (LEAST_DECADES - (all.high - all.low)).max(0.0) } else { 0.0 };
+    let lacking =
+        if figure.y.scale == Scale::Log { (LEAST_DECADES - (all.high - all.low)).max(0.0) } else { 0.0 };
     Some(Extent { low: all.low - lacking / 2.0, high: all.high + lacking / 2.0, ..all })
 }

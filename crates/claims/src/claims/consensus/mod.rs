@@ -115,10 +115,12 @@ fn sampled_updates(updates: usize) -> Vec<usize> {
 
 fn figure(errors: &Errors, sweeps: &[Sweep]) -> Figure {
     let sharp = sweeps.iter().map(|sweep| (sweep.instant as f64, sweep.bound)).collect();
+    let bounded = sweeps.iter().map(|sweep| (sweep.instant as f64, sweep.sample.error)).collect();
     let mut figure = Figure::new("consensus", "The consensus error", Axis::log("instant k"), Axis::log("‖z − x̄‖ at each update"))
-        .captioned(format!("The sharp bound takes one backward sweep for each update, so it is shown at {} of them.", sweeps.len()))
+        .captioned(format!("The sharp bound takes one backward sweep for each update, so it is shown at {} of them. Each square bounds only the triangle below it.", sweeps.len()))
         .with(Series::new("error", Role::Data, errors.trace.points()))
-        .with(Series::new("sharp bound", Role::Marks, sharp));
+        .with(Series::new("sharp bound", Role::Marks, sharp))
+        .with(Series::new("error at the same update", Role::Marks, bounded));
     if let Ok(paper) = &errors.paper[Form::Repaired as usize] {
         let points = paper.trace.points().into_iter().map(|(k, decayed)| (k, paper.log10_bound(decayed))).collect();
         figure.series.push(Series::of_log10("the paper's bound, repaired", Role::Bound, points));

@@ -12,7 +12,7 @@ const MIXED: f64 = 1e-13;
 
 /// The sharp bound at one update.
 pub(super) struct Sweep {
-    sample: Sample,
+    pub sample: Sample,
     pub instant: usize,
     pub bound: f64,
 }
