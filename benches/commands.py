@@ -1,0 +1,292 @@
+"""Times whole `asyspa` commands beside their baselines, and prints a Markdown table.
+
+    cargo build --release
+    python benches/commands.py                   # every case; about 3 GB of logs
+    python benches/commands.py csv jsonl --size 0.05
+
+Needs numpy, pandas and scipy, on Linux or macOS. Each time is the best of a few runs. The targets
+are meant for --size 1.
+"""
+
+import argparse
+import json
+import multiprocessing
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+ROOT = Path(__file__).resolve().parent.parent
+T = TypeVar("T")
+
+
+def apart(function: Callable[..., T], *arguments: object) -> T:
+    """Calls `function` in a process of its own.
+
+    A command's peak memory starts from that of the process that launches it, so this one must
+    never load pandas or a log.
+    """
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def write_times(path: Path, nodes: int, updates: int, slowdown: float) -> None:
+    """A CSV log of times only. Each node sends to the next two; node 0 is `slowdown` times slower."""
+    import numpy as np
+    import pandas as pd  # type: ignore[import-untyped, unused-ignore]
+
+    random = np.random.default_rng(1)
+    period = 50_000  # microseconds
+    end = period * updates / (nodes - 1 + 1 / slowdown)
+    blocks = []
+    for node in range(nodes):
+        own = period * (slowdown if node == 0 else 1)
+        ticks = np.cumsum(own * random.uniform(0.5, 1.5, int(2 * end / own) + 1)).round()
+        ticks = ticks[ticks <= end]
+        blocks.append((ticks, node, 0, -1))
+        for peer in ((node + 1) % nodes, (node + 2) % nodes):
+            # Delays are shorter than the shortest period, so each link stays first in, first out.
+            arrivals = ticks + random.integers(period // 50, period // 2, len(ticks))
+            blocks += [(ticks, node, 1, peer), (arrivals[arrivals <= end], peer, 2, node)]
+    times = np.concatenate([block[0] for block in blocks])
+    labels = np.repeat(np.array([block[1:] for block in blocks], np.int16), [len(b[0]) for b in blocks], 0)
+    order = np.argsort(times, kind="stable")
+    who, kind, other = labels[order].T
+    columns = {
+        "time": times[order] / 1e6,
+        "node": who,
+        "event": pd.Categorical.from_codes(kind, pd.Index(["update", "send", "recv"])),
+        "peer": pd.arrays.IntegerArray(other, other < 0),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+
+
+def pandas_load(path: Path, repeats: int) -> float:
+    """The seconds that pandas takes to load a log, without starting Python or importing it."""
+    import pandas as pd
+
+    def load() -> object:
+        return pd.read_csv(path) if path.suffix == ".csv" else pd.read_json(path, lines=True)
+
+    return min(timeit.repeat(load, number=1, repeat=repeats))
+
+
+def scipy_step(nodes: int, depth: int) -> float:
+    """The seconds of one product Ã(k)·Φ, sparse times dense, when node 0 updates."""
+    import numpy as np
+    from scipy import sparse  # type: ignore[import-untyped, unused-ignore]
+
+    size = nodes * (depth + 1)
+    step = np.eye(size, k=nodes)
+    step[range(nodes), range(nodes)] = 1
+    step[[0, nodes * (depth // 2) + 1, nodes * depth + 2], 0] = 1 / 3
+    matrix, phi = sparse.csr_array(step), np.random.default_rng(1).random((size, size))
+    return min(timeit.repeat(lambda: matrix @ phi, number=200, repeat=5)) / 200
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_bytes: int
+    output: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.peak_bytes / 1e6:.0f} MB"
+
+    def observed(self, name: str) -> int:
+        return int(json.loads(self.output)["observed"][name])
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    product: str
+    baseline: str
+    result: str
+    target: str
+    met: bool
+
+    def __str__(self) -> str:
+        cells = [self.work, self.product, self.baseline, self.result, self.target]
+        return f"| {' | '.join(cells)} | {'yes' if self.met else 'no'} |"
+
+
+@dataclass(frozen=True)
+class Bench:
+    binary: Path
+    scratch: Path
+    size: float
+    repeats: int
+
+    def scaled(self, count: int) -> int:
+        return max(1, round(count * self.size))
+
+    def once(self, *arguments: object) -> Cost:
+        command = [str(part) for part in (self.binary, *arguments)]
+        with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
+            started = time.perf_counter()
+            process = subprocess.Popen(command, stdout=output)
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - started
+            process.returncode = os.waitstatus_to_exitcode(status)
+            # Every run here is correct, so a finding of an error is a failure too.
+            if process.returncode != 0:
+                sys.exit(f"exit code {process.returncode} from: {' '.join(command)}")
+            output.seek(0)
+            return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.read())
+
+    def best(self, *arguments: object) -> Cost:
+        return min((self.once(*arguments) for _ in range(self.repeats)), key=lambda cost: cost.seconds)
+
+    def audit(self, log: Path) -> Cost:
+        return self.best("audit", log, "--json")
+
+    def kept(self, name: str, write: Callable[[Path], object]) -> Path:
+        """The log `name`, written now unless an earlier run finished writing it."""
+        path, partial = self.scratch / name, self.scratch / f"partial-{name}"
+        if not path.exists():
+            print(f"writing {path}", file=sys.stderr)
+            write(partial)
+            partial.rename(path)
+        return path
+
+    def times(self, nodes: int, updates: int, slowdown: int = 1) -> Path:
+        updates = self.scaled(updates)
+        name = f"times-{nodes}-{updates}-{slowdown}.csv"
+        return self.kept(name, lambda path: apart(write_times, path, nodes, updates, slowdown))
+
+    def simulated(self, name: str, *flags: object) -> Path:
+        return self.kept(f"{name}.jsonl", lambda path: self.once("simulate", *flags, "--log", path))
+
+
+def rows_of(audit: Cost) -> int:
+    """The rows of a log, to within the few messages in flight at its end."""
+    return audit.observed("updates") + 2 * audit.observed("messages")
+
+
+def beside_pandas(bench: Bench, log: Path, kind: str, reader: str, most: int) -> Row:
+    ours, theirs = bench.audit(log), apart(pandas_load, log, bench.repeats)
+    ratio = ours.seconds / theirs
+    work = f"Audit of {rows_of(ours):,} rows of {kind}, 12 nodes"
+    return Row(work, str(ours), f"`{reader}`: {theirs:.3g} s", f"{ratio:.2f}×", f"≤ {most}×", ratio <= most)
+
+
+def csv(bench: Bench) -> Iterator[Row]:
+    yield beside_pandas(bench, bench.times(12, 400_000), "CSV, times only", "pandas.read_csv", 2)
+
+
+def jsonl(bench: Bench) -> Iterator[Row]:
+    times = bench.times(12, 400_000)
+    log = bench.simulated(f"values-{times.stem}", "--schedule", times)
+    yield beside_pandas(bench, log, "JSON Lines with values", "pandas.read_json", 1)
+
+
+def rows(bench: Bench) -> Iterator[Row]:
+    short, long = (bench.audit(bench.times(12, updates)) for updates in (400_000, 4_000_000))
+    ratio, per_row = long.seconds / short.seconds, long.peak_bytes / rows_of(long)
+    work, result = f"Audit of {rows_of(long):,} rows", f"{ratio:.1f}×, {per_row:.0f} bytes a row"
+    met = ratio <= 12 and per_row <= 100
+    yield Row(work, str(long), f"a tenth of the rows: {short}", result, "≤ 12×, ≤ 100 bytes", met)
+
+
+def nodes(bench: Bench) -> Iterator[Row]:
+    few, many = (bench.audit(bench.times(count, 1_000_000)) for count in (12, 1000))
+    ratio = many.seconds / few.seconds
+    work = f"Audit of 1,000 nodes, {many.observed('updates'):,} updates"
+    met = ratio <= 20 and many.peak_bytes < 2e9
+    yield Row(work, str(many), f"12 nodes: {few}", f"{ratio:.1f}×", "≤ 20×, < 2 GB", met)
+
+
+def vectors(bench: Bench) -> Iterator[Row]:
+    flags = ["--nodes", 12, "--graph", "ring:2", "--jitter", 0.5, "--problem", "abs", "--dimension", 385]
+    lengths = [bench.scaled(20_000), bench.scaled(80_000)]
+    short, long = (bench.audit(bench.simulated(f"vectors-{n}", *flags, "--updates", n)) for n in lengths)
+    growth = (long.peak_bytes - short.peak_bytes) / (lengths[1] - lengths[0])
+    work = f"Audit of {lengths[1]:,} updates with 385-number vectors"
+    result, vector = f"{growth:.0f} more bytes an update", 385 * 8
+    target = f"under one vector's {vector} bytes"
+    yield Row(work, str(long), f"a quarter of the updates: {short}", result, target, growth < vector)
+
+
+def straggler(bench: Bench) -> Iterator[Row]:
+    # While node 0 waits up to 1.5 periods, the 11 others make about b updates.
+    slowdown = max(2, bench.scaled(100_000) // 14)
+    even, slow = (bench.audit(bench.times(12, 400_000, factor)) for factor in (1, slowdown))
+    ratio = slow.seconds / even.seconds
+    work, baseline = (
+        f"Audit with a straggler, b = {slow.observed('b'):,}",
+        f"b = {even.observed('b')}: {even}",
+    )
+    yield Row(work, str(slow), baseline, f"{ratio:.2f}×", "≤ 2×, for as many rows", ratio <= 2)
+
+
+def phi(_: Bench) -> Iterator[Row]:
+    command = [os.environ.get("CARGO", "cargo"), "bench", "-q", "-p", "asyspa-augmented", "--bench", "*"]
+    command += ["--", "phi_step", "--output-format", "bencher"]
+    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+    measured = re.findall(r"test (\S+) \.\.\. bench: +([\d,]+) ns/iter", output)
+    if not measured:
+        sys.exit(f"no result for phi_step from: {' '.join(command)}")
+    theirs = apart(scipy_step, 12, 32)
+    for name, nanoseconds in measured:
+        ours = int(nanoseconds.replace(",", "")) / 1e9
+        work, baseline = f"One step of Φ, n = 12, b = 32 (`{name}`)", f"SciPy: {theirs * 1e6:.0f} µs"
+        ratio = theirs / ours
+        yield Row(work, f"{ours * 1e6:.3g} µs", baseline, f"{ratio:.0f}× as fast", "≥ 200×", ratio >= 200)
+
+
+def simulator(bench: Bench) -> Iterator[Row]:
+    updates = bench.scaled(20_000_000)
+    cost = bench.best("simulate", "--nodes", 12, "--graph", "ring:2", "--beta", 0.6, "--updates", updates)
+    rate = updates / cost.seconds / 1e6
+    work = f"Simulating {updates:,} scalar updates, 12 nodes, no log"
+    yield Row(work, str(cost), "", f"{rate:.1f} million a second", "≥ 5 million", rate >= 5)
+
+
+def gsm(bench: Bench) -> Iterator[Row]:
+    steps = bench.scaled(1_000_000)
+    cost = bench.best("gsm", "--nodes", 4, "--problem", "abs", "--alpha", 0.75, "--steps", steps, "--json")
+    rate = steps / cost.seconds / 1e6
+    work = f"{steps:,} steps of `gsm` with all bounds"
+    yield Row(work, str(cost), "", f"{rate:.1f} million a second", "≥ 1 million", rate >= 1)
+
+
+CASES = {case.__name__: case for case in (csv, jsonl, rows, nodes, vectors, straggler, phi, simulator, gsm)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)} (default: all)")
+    parser.add_argument("--size", type=float, default=1.0, help="scales the length of every run")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each command (default: 3)")
+    parser.add_argument(
+        "--binary", type=Path, default=os.environ.get("ASYSPA", ROOT / "target/release/asyspa")
+    )
+    parser.add_argument("--scratch", type=Path, default=ROOT / "target/bench-logs", help="keeps the logs")
+    options = parser.parse_args()
+    if unknown := [name for name in options.cases if name not in CASES]:
+        parser.error(f"no case is called {unknown[0]}: choose from {', '.join(CASES)}")
+    if not options.size >= 0.005 or options.repeats < 1:
+        parser.error("--size must be at least 0.005, and --repeats at least 1")
+    if not options.binary.is_file():
+        parser.error(f"{options.binary} is missing: run `cargo build --release`, or give --binary")
+    options.scratch.mkdir(parents=True, exist_ok=True)
+    bench = Bench(options.binary.resolve(), options.scratch, options.size, options.repeats)
+    print("| work | asyspa | baseline | result | target | met |\n|---|---|---|---|---|---|", flush=True)
+    for name in options.cases or CASES:
+        for row in CASES[name](bench):
+            print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()
