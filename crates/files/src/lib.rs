@@ -11,8 +11,11 @@ mod input;
 pub mod limits;
 mod output;
 mod table;
+mod word;
 
 pub use error::FileError;
 pub use input::{Block, Input, is_comment, read_text, trim, whole_lines};
 pub use output::{Guard, Output, Staged};
 pub use table::{Dialect, NumberError, Row, Rows, Table};
+#[doc(hidden)]
+pub use word::Word;

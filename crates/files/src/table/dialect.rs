@@ -81,6 +81,7 @@ impl Dialect {
     }
 
     /// Whether the first rows write one half as `0,5`.
+    #[inline]
     pub fn decimal_comma(&self) -> bool {
         self.decimal_comma
     }

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use crate::decode::count_lines;
-use crate::{Dialect, FileError, escape, is_comment, limits, trim};
+use crate::{Dialect, FileError, Word, escape, is_comment, limits, trim};
 
 /// One row of a table.
 #[derive(Clone, Copy, Debug)]
@@ -105,38 +105,58 @@ impl<'a> Rows<'a> {
         None
     }
 
+    /// Offers each next line to `take`, for a caller with a faster way to read the rows that it
+    /// expects. `take` gets the line's number and the text from there on, and returns the line's
+    /// length with its `\n`, or `None` to leave it to [`Self::next_row`].
+    #[inline]
+    pub fn take_lines(&mut self, mut take: impl FnMut(u64, &[u8]) -> Option<usize>) {
+        while let Some(rest) =
+            take(self.line, self.rest.as_bytes()).and_then(|length| self.rest.get(length..))
+        {
+            (self.rest, self.line) = (rest, self.line + 1);
+        }
+    }
+
     /// The lines of the comments so far that are as wide as a row, and so may be data.
     pub fn commented_rows(&self) -> &[u64] {
         &self.commented_rows
     }
 
-    /// Splits a row as programs write them, with no quote, bracket or space; declines any other.
+    /// Splits a row as programs write them, with no quote, list or space; declines any other.
     #[inline]
     fn split_plain(&mut self) -> bool {
         let (text, delimiter) = (self.rest, self.dialect.delimiter);
-        if delimiter == b' ' || matches!(text.as_bytes()[0], b'/' | b'`') {
+        let bytes = text.as_bytes();
+        if delimiter == b' ' || matches!(bytes[0], b'/' | b'`') {
             return false;
         }
-        let mut start = 0;
-        for (at, &byte) in text.as_bytes().iter().enumerate() {
-            if byte == delimiter || byte == b'\n' {
+        let (mut start, mut first) = (0, 0);
+        'row: while let Some(word) = Word::at(bytes, first).filter(|_| first < limits::COLUMNS - 8) {
+            let mut stops = word.below(b'-') | word.equal(delimiter) | word.at_least(128);
+            while stops != 0 {
+                let at = first + stops.trailing_zeros() as usize / 8;
+                stops &= stops - 1;
+                let ends_cell = bytes[at] == delimiter || bytes[at] == b'\n';
+                if !ends_cell && bytes[at] == b'+' {
+                    continue;
+                }
+                if !ends_cell || bytes[start] == b'[' {
+                    break 'row;
+                }
                 self.cells.push(Cow::Borrowed(&text[start..at]));
                 start = at + 1;
-                if byte == b'\n' {
+                if bytes[at] == b'\n' {
                     (self.rest, self.line) = (&text[start..], self.line + 1);
                     return true;
                 }
-                if self.cells.len() >= limits::COLUMNS {
-                    break;
-                }
-            } else if !matches!(byte, b'+'..=b'Z' | b'_'..=b'z') {
-                break;
             }
+            first += 8;
         }
         self.cells.clear();
         false
     }
 
+    #[inline(never)]
     fn split_any(&mut self) -> Result<(), String> {
         let (line, below) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
         let first_line = self.line;

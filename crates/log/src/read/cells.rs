@@ -12,13 +12,15 @@ pub(super) fn is_missing(text: &str) -> bool {
 }
 
 /// Whether a field that cannot be NaN is not there: pandas fills the gaps of a column with NaN.
-#[inline]
+#[inline(always)]
 pub(super) fn is_gap(text: &str) -> bool {
-    is_missing(text) || text.eq_ignore_ascii_case("nan")
+    text.as_bytes()
+        .first()
+        .is_none_or(|&first| first > b'9' && (is_missing(text) || text.eq_ignore_ascii_case("nan")))
 }
 
 /// A name or an id. The `1.0` that pandas writes in a column with gaps is `1`.
-#[inline]
+#[inline(always)]
 pub(super) fn label(text: &str) -> Label<'_> {
     match Label::new(text) {
         Label::Text(text) => whole_float(text).map_or(Label::Text(text), Label::Number),
@@ -43,18 +45,24 @@ pub(super) fn exact_integer(number: f64) -> Option<u64> {
 }
 
 /// A number, perhaps alone in a list; `None` if it is missing.
-#[inline]
+#[inline(always)]
 pub(super) fn number(text: &str, dialect: &Dialect) -> Result<Option<f64>, String> {
+    if text.is_empty() {
+        return Ok(None);
+    }
+    dialect.number(text).map(Some).or_else(|cause| unusual_number(text, dialect, cause))
+}
+
+#[inline(never)]
+fn unusual_number(text: &str, dialect: &Dialect, cause: NumberError) -> Result<Option<f64>, String> {
     if is_missing(text) {
         return Ok(None);
     }
-    dialect.number(text).map(Some).or_else(|cause| {
-        let mut numbers = Vec::new();
-        match (text.ends_with([']', ')']).then(|| list(text, dialect, &mut numbers)), &numbers[..]) {
-            (Some(Ok(_)), [number]) => Ok(Some(*number)),
-            _ => Err(format!("{} {cause}", quoted(text))),
-        }
-    })
+    let mut numbers = Vec::new();
+    match (text.ends_with([']', ')']).then(|| list(text, dialect, &mut numbers)), &numbers[..]) {
+        (Some(Ok(_)), [number]) => Ok(Some(*number)),
+        _ => Err(format!("{} {cause}", quoted(text))),
+    }
 }
 
 /// Appends a number, or a list of them however nested. Says whether a `null` was read as NaN.

@@ -60,6 +60,11 @@ impl Field {
     }
 
     #[cold]
+    fn too_long(self, text: &str) -> Box<Fault> {
+        self.invalid(format!("{} is longer than the limit of {} bytes", quoted(text), limits::NAME_BYTES))
+    }
+
+    #[cold]
     fn missing(self) -> Box<Fault> {
         let name = self.name();
         self.fault(format!(
@@ -94,7 +99,7 @@ pub(super) struct Chunk {
 /// The kind of event that `name` stands for; `Some(None)` for a `meta` line.
 #[inline]
 pub(super) fn event_named(name: &str) -> Option<Option<EventKind>> {
-    #[inline]
+    #[inline(always)]
     fn lower_case(name: &str) -> Option<Option<EventKind>> {
         Some(match name {
             "send" | "sent" => Some(EventKind::Send),
@@ -179,26 +184,28 @@ fn kind(record: &impl Record) -> Result<Option<EventKind>, Box<Fault>> {
     event_named(name).ok_or_else(|| Field::Event.fault(format!("unknown event {}: {advice}", quoted(name))))
 }
 
-#[inline]
+#[inline(always)]
 fn label(field: Field, text: &str) -> Result<Label<'_>, Box<Fault>> {
     match text.len() {
         0 => Err(field.missing()),
         1..=limits::NAME_BYTES => Ok(cells::label(text)),
-        _ => Err(field.invalid(format!(
-            "{} is longer than the limit of {} bytes",
-            quoted(text),
-            limits::NAME_BYTES
-        ))),
+        _ => Err(field.too_long(text)),
     }
 }
 
 /// The node and the peer of a send or recv, for which `src` and `dst` may stand.
-#[inline]
+#[inline(always)]
 fn ends(record: &impl Record, kind: EventKind) -> Result<(Label<'_>, Label<'_>), Box<Fault>> {
     let (node, peer) = (record.text(Field::Node), record.text(Field::Peer));
     if !node.is_empty() && !peer.is_empty() {
         return Ok((label(Field::Node, node)?, label(Field::Peer, peer)?));
     }
+    ends_by_direction(record, kind)
+}
+
+#[inline(never)]
+fn ends_by_direction(record: &impl Record, kind: EventKind) -> Result<(Label<'_>, Label<'_>), Box<Fault>> {
+    let (node, peer) = (record.text(Field::Node), record.text(Field::Peer));
     let (own, other) =
         if kind == EventKind::Send { (Field::Src, Field::Dst) } else { (Field::Dst, Field::Src) };
     let either = |field, text, stand_in| match (text, record.text(stand_in)) {
@@ -235,12 +242,12 @@ fn actor(record: &impl Record) -> Result<Label<'_>, Box<Fault>> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn number(record: &impl Record, field: Field) -> Result<Option<f64>, Box<Fault>> {
     cells::number(record.text(field), record.dialect()).map_err(|cause| field.invalid(cause))
 }
 
-#[inline]
+#[inline(always)]
 fn share(record: &impl Record) -> Result<Option<f64>, Box<Fault>> {
     let share = number(record, Field::Share)?.filter(|share| !share.is_nan());
     share.map_or(Ok(()), check_share).map_err(|cause| Field::Share.fault(cause))?;

@@ -1,7 +1,7 @@
 //! Reads logs in JSON Lines and CSV.
 //!
-//! Files are cut into blocks of whole rows. While the threads parse one batch of blocks, one of
-//! them joins the batch before it to the log and reads the batch after it. Where blocks end does
+//! Files are cut into blocks of whole rows. While one batch of blocks is parsed, the batch before
+//! it is joined to the log and the batch after it is read. Where blocks end does
 //! not depend on the threads, so neither does the log or its first error.
 
 mod assemble;
@@ -101,11 +101,11 @@ fn read_inputs(
     let mut feed = Feed { inputs: Some(inputs), current: None, options };
     let (mut unparsed, mut parsed) = (feed.batch(), Vec::new());
     while !unparsed.is_empty() || !parsed.is_empty() {
-        let (next, chunks) = rayon::join(
-            || join(parsed, assembler).map(|()| feed.batch()),
-            || unparsed.into_par_iter().with_max_len(1).map(|step| step.parse(options)).collect(),
-        );
-        (unparsed, parsed) = (next?, chunks);
+        let parse = || unparsed.into_par_iter().with_max_len(1).map(|step| step.parse(options)).collect();
+        let (next, (joined, chunks)) =
+            rayon::join(|| feed.batch(), || rayon::join(|| join(parsed, assembler), parse));
+        joined?;
+        (unparsed, parsed) = (next, chunks);
     }
     Ok(())
 }

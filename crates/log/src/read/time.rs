@@ -1,7 +1,7 @@
 //! Times as decimals or as dates.
 
 use asyspa_files::escape::quoted;
-use asyspa_files::{Dialect, NumberError};
+use asyspa_files::{Dialect, NumberError, Word};
 use asyspa_model::{Time, TimeError};
 
 use super::TimeUnit;
@@ -19,40 +19,37 @@ const POWERS: [u64; 10] =
 
 #[inline]
 pub(super) fn parse(text: &str, unit: TimeUnit, dialect: &Dialect) -> Result<(Time, Written), String> {
-    match plain(text.as_bytes(), unit.digits(), dialect.decimal_comma()) {
-        Some(time) => Ok((time, Written::Number)),
-        None => any(text, unit, dialect),
+    match leading(text.as_bytes(), unit.digits()) {
+        Some((time, length)) if length == text.len() && !dialect.decimal_comma() => {
+            Ok((time, Written::Number))
+        }
+        _ => any(text, unit, dialect),
     }
 }
 
-/// Digits with at most one point, as nearly every log has them; declines anything else.
-#[inline]
-fn plain(text: &[u8], unit_digits: usize, decimal_comma: bool) -> Option<Time> {
-    let (whole, length) = digits(text);
-    let fraction = match &text[length..] {
-        [] => &[][..],
-        [b'.', fraction @ ..] if !decimal_comma => fraction,
-        _ => return None,
-    };
-    let (kept, dropped) = fraction.split_at(fraction.len().min(unit_digits));
-    let (part, places) = digits(kept);
-    if !(1..=19).contains(&length) || places < kept.len() || !dropped.iter().all(u8::is_ascii_digit) {
-        return None;
+/// The time that starts `text` and its length, if it is digits with at most one point, as in
+/// nearly every log.
+#[inline(always)]
+pub(super) fn leading(text: &[u8], unit_digits: usize) -> Option<(Time, usize)> {
+    let (whole, mut length) = digits(text, 19);
+    let mut nanos = whole.checked_mul(POWERS[unit_digits]).filter(|_| length > 0)?;
+    if text.get(length) == Some(&b'.') {
+        let (part, places) = digits(&text[length + 1..], unit_digits);
+        length += 1 + places;
+        let rounds_up = matches!(text.get(length), Some(b'5'..=b'9'));
+        length += text[length..].iter().take_while(|c| c.is_ascii_digit()).count();
+        nanos = nanos.checked_add(part * POWERS[unit_digits - places] + u64::from(rounds_up))?;
     }
-    let part = part * POWERS[unit_digits - places] + u64::from(dropped.first() >= Some(&b'5'));
-    let nanos = whole.checked_mul(POWERS[unit_digits])?.checked_add(part)?;
-    nanos.try_into().ok().map(Time::from_nanos)
+    Some((Time::from_nanos(nanos.try_into().ok()?), length))
 }
 
-/// The value of the digits that start `text`, which wraps past 19 of them, and their count.
-#[inline]
-fn digits(text: &[u8]) -> (u64, usize) {
-    let (mut value, mut count) = (0u64, 0);
-    if let Some(eight) = text.first_chunk().and_then(eight_digits) {
-        (value, count) = (eight, 8);
-    }
-    while let Some(digit) = text.get(count).map(|c| c.wrapping_sub(b'0')).filter(|&digit| digit < 10) {
-        value = value.wrapping_mul(10).wrapping_add(digit.into());
+/// The value and the count of the digits that start `text`, up to `most` ≤ 19 of them.
+#[inline(always)]
+fn digits(text: &[u8], most: usize) -> (u64, usize) {
+    let eight = Word::at(text, 0).filter(|_| most >= 8).and_then(eight_digits);
+    let (mut value, mut count) = eight.map_or((0, 0), |eight| (eight, 8));
+    while let Some(digit @ 0..10) = text.get(count).filter(|_| count < most).map(|c| c.wrapping_sub(b'0')) {
+        value = 10 * value + u64::from(digit);
         count += 1;
     }
     (value, count)
@@ -60,12 +57,11 @@ fn digits(text: &[u8]) -> (u64, usize) {
 
 /// Eight digits at once, by joining neighbours into pairs, fours and the whole within one word.
 #[inline]
-fn eight_digits(text: &[u8; 8]) -> Option<u64> {
-    const ONES: u64 = u64::MAX / 255;
-    let ones = u64::from_le_bytes(*text) ^ (ONES * u64::from(b'0'));
-    if (ones | ones.wrapping_add(ONES * (0x80 - 10))) & (ONES * 0x80) != 0 {
+fn eight_digits(word: Word) -> Option<u64> {
+    if word.below(b'0') | word.at_least(b'9' + 1) != 0 {
         return None;
     }
+    let ones = word.0 & 0x0f0f_0f0f_0f0f_0f0f;
     let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
     Some((fours & 0xffff) * 10_000 + (fours >> 32))
@@ -120,7 +116,7 @@ mod tests {
             unit_digits in prop::sample::select(vec![0, 3, 6, 9]),
         ) {
             let general = Time::parse_decimal(text.as_bytes(), unit_digits as i32).ok();
-            let fast = plain(text.as_bytes(), unit_digits, false);
+            let fast = leading(text.as_bytes(), unit_digits).filter(|fast| fast.1 == text.len()).map(|fast| fast.0);
             prop_assert!(fast == general || (fast.is_none() && text.starts_with('0')));
         }
     }

@@ -104,7 +104,7 @@ pub(crate) struct NodeCodes {
 }
 
 impl NodeCodes {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn code(&mut self, name: Label<'_>) -> u32 {
         match name {
             Label::Number(number) if number < FIRST_TEXT.into() => {

@@ -73,7 +73,7 @@ pub(crate) fn check_share(share: f64) -> Result<(), String> {
 }
 
 impl Columns {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_message(&mut self, mut event: Event, id: Option<Label<'_>>, share: Option<f64>) {
         let row = self.events.len();
         let key = id.map(|id| match id {
@@ -82,6 +82,13 @@ impl Columns {
         });
         event.fields = self.ids.put(row, key, has::ID) | self.shares.put(row, share, has::SHARE);
         self.events.push(event);
+    }
+
+    /// Adds an init or update, whose values, if any, are in the next slot already.
+    #[inline]
+    pub(crate) fn push_bare(&mut self, event: Event) {
+        self.events.push(Event { detail: self.slots as u32, ..event });
+        self.slots += 1;
     }
 
     #[inline]
@@ -98,12 +105,10 @@ impl Columns {
         event.fields |= self.ys.put(slot, values.y, has::Y)
             | self.steps.put(slot, values.step, has::STEP)
             | self.ls.put(slot, values.l, has::L);
-        event.detail = slot as u32;
         if event.kind == EventKind::Update {
             self.on_updates |= event.fields;
         }
-        self.slots += 1;
-        self.events.push(event);
+        self.push_bare(event);
         Ok(())
     }
 

@@ -1,8 +1,9 @@
 //! One log, saved in many ways.
 
 use asyspa_log::{EventKind, Values};
+use proptest::prelude::*;
 
-use crate::support::{LINES, TABLE, events, gzip, options, read, read_with};
+use crate::support::{LINES, TABLE, events, gzip, options, read, read_with, seeded};
 
 #[track_caller]
 fn is_the_log(text: impl Into<Vec<u8>>) -> Vec<String> {
@@ -155,4 +156,35 @@ fn names_are_in_natural_order_and_ids_keep_their_text() {
     assert_eq!((log.events()[0].node(), log.events()[0].peer()), (3, Some(2)));
     assert!(log.id(0) == log.id(1) && log.id(0) != log.id(2));
     assert_eq!(log.id_text(2).unwrap(), "18446744073709551615");
+}
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    /// Rows without quotes take a faster path, which must change nothing.
+    #[test]
+    fn quotes_make_no_difference(
+        order in Just([0, 1, 2, 3, 4, 5, 6]).prop_shuffle(),
+        rows in prop::collection::vec(
+            (
+                "[0-9]{1,10}(\\.[0-9]{0,11})?",
+                "[0-2]{1,2}(\\.0)?|[1-9][0-9]{17,20}",
+                "send|recv|update|updated|init",
+                "[0-2]{1,2}(\\.0[01]?)?",
+                "([0-9]{1,20})?",
+                "|||0\\.5",
+                "[a1.-]{0,2}",
+            ),
+            1..4,
+        ),
+    ) {
+        let rows = rows.iter().map(|row| [&row.0, &row.1, &row.2, &row.3, &row.4, &row.5, &row.6].map(String::as_str));
+        let rows: Vec<_> = [["time", "node", "event", "peer", "id", "y", "note"]].into_iter().chain(rows).collect();
+        let outcome = |quote: &str| {
+            let line = |row: &[&str; 7]| order.map(|column| format!("{quote}{}{quote}", row[column])).join(",") + "\n";
+            let log = read_with(rows.iter().map(line).collect::<String>(), &Default::default());
+            log.map(|log| (events(&log), log.events().to_vec())).map_err(|error| error.to_string())
+        };
+        prop_assert_eq!(outcome(""), outcome("\""));
+    }
 }

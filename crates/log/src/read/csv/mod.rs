@@ -2,10 +2,12 @@
 
 mod cut;
 mod header;
+mod shortcut;
 
 use asyspa_files::escape::quoted;
 use asyspa_files::{Block, Dialect, FileError, Row, whole_lines};
 pub(super) use header::Header;
+use shortcut::Shortcut;
 
 use super::chunk::{Chunk, Record, vector_in_one_field};
 use super::fields::Field;
@@ -62,10 +64,14 @@ impl Header {
     pub(super) fn parse(&self, block: &Block, end: End) -> Chunk {
         let mut chunk = Chunk::default();
         chunk.fields = self.fields();
+        chunk.columns.events.reserve(block.text.len() / 24);
         let mut rows = self.dialect.rows("", block);
-        while chunk.error.is_none()
-            && let Some(row) = rows.next_row()
-        {
+        let shortcut = Shortcut::new(self);
+        while chunk.error.is_none() {
+            if let Some(shortcut) = &shortcut {
+                rows.take_lines(|line, text| shortcut.push(line, text, &mut chunk));
+            }
+            let Some(row) = rows.next_row() else { break };
             match row {
                 Ok(row) if row.is_terminated() => {
                     chunk.error = self.push(&row, &mut chunk).err().map(|(_, cause)| (row.line(), cause));

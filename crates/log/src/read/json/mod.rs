@@ -1,5 +1,6 @@
 //! Logs in JSON: one object a line, or objects laid out in any way, in an array or not.
 
+mod keys;
 mod object;
 mod scan;
 
@@ -55,7 +56,7 @@ impl Layout {
         let newlines = |text: &str| text.bytes().filter(|&c| c == b'\n').count() as u64;
         let mut at = 0;
         while let Some(start) = next_record(text, at) {
-            line += newlines(&text[at..start]);
+            line += if text.as_bytes()[at..start] == *b"\n" { 1 } else { newlines(&text[at..start]) };
             object.line = line;
             let limit = match self {
                 Self::Lines => {

@@ -1,19 +1,16 @@
 //! The fields of one JSON object.
 
-use asyspa_files::{Dialect, trim};
+use asyspa_files::{Dialect, Word, trim};
 
+use super::keys::Meanings;
 use super::scan::{Malformed, bare_end, nested_end, string_end, token};
 use crate::read::chunk::Record;
 use crate::read::fields::{Field, Match, Meaning, ambiguity};
 use crate::read::{ReadOptions, TimeUnit};
 
-/// How many distinct keys have their meaning remembered.
-const REMEMBERED_KEYS: usize = 4096;
-
 /// One object at a time, with buffers that the next one reuses.
 pub(super) struct Object<'a> {
-    options: &'a ReadOptions,
-    meanings: rustc_hash::FxHashMap<&'a str, Option<Meaning>>,
+    meanings: Meanings<'a>,
     dialect: Dialect,
     pub(super) line: u64,
     /// The fields that it has, and those of them whose text is in `unescaped`.
@@ -30,8 +27,7 @@ pub(super) struct Object<'a> {
 impl<'a> Object<'a> {
     pub(super) fn new(options: &'a ReadOptions) -> Self {
         Self {
-            options,
-            meanings: Default::default(),
+            meanings: Meanings::new(options),
             dialect: Dialect::default(),
             line: 0,
             present: 0,
@@ -94,7 +90,9 @@ impl<'a> Object<'a> {
             string if first == b'"' => trim(&string[1..string.len() - 1]),
             other => other,
         };
-        if let Some(field) = self.meaning(key).and_then(|meaning| self.claim(meaning, key)) {
+        if let Some(field) =
+            self.meanings.of(key, Word::at(bytes, quote + 1)).and_then(|meaning| self.claim(meaning, key))
+        {
             self.texts[field as usize] = value;
             if escaped {
                 let unescaped = serde_json::from_str(&text[start..end]);
@@ -104,19 +102,6 @@ impl<'a> Object<'a> {
             }
         }
         Ok(end)
-    }
-
-    #[inline]
-    fn meaning(&mut self, key: &'a str) -> Option<Meaning> {
-        if let Some(&meaning) = self.meanings.get(key) {
-            return meaning;
-        }
-        let unescaped = serde_json::from_str::<String>(&format!("\"{key}\""));
-        let meaning = self.options.meaning(unescaped.as_deref().unwrap_or(key));
-        if self.meanings.len() < REMEMBERED_KEYS {
-            self.meanings.insert(key, meaning);
-        }
-        meaning
     }
 
     /// The field that `key` fills, unless a key as sure or surer came before it.

@@ -2,7 +2,7 @@
 //!
 //! `serde_json` would refuse the `NaN` of a diverged run, and round a time to 16 digits.
 
-use asyspa_files::{is_comment, limits};
+use asyspa_files::{Word, is_comment, limits};
 
 /// Why a record is not JSON.
 #[derive(Debug, PartialEq, Eq)]
@@ -30,10 +30,11 @@ pub(super) fn token(text: &[u8], mut at: usize) -> Result<(u8, usize), Malformed
 
 /// The place of the quote that closes the string whose text starts at `at`, and whether there
 /// are escapes in it.
-#[inline]
+#[inline(always)]
 pub(super) fn string_end(text: &[u8], mut at: usize) -> Result<(usize, bool), Malformed> {
     let mut escaped = false;
     loop {
+        at = skip_words(text, at, |word| word.equal(b'"') | word.equal(b'\\'));
         match text.get(at) {
             Some(b'"') => return Ok((at, escaped)),
             Some(b'\\') => (at, escaped) = (at + 2, true),
@@ -44,10 +45,25 @@ pub(super) fn string_end(text: &[u8], mut at: usize) -> Result<(usize, bool), Ma
 }
 
 /// The end of the number or word at `at`.
-#[inline]
+#[inline(always)]
 pub(super) fn bare_end(text: &[u8], mut at: usize) -> usize {
-    while text.get(at).is_some_and(|&c| c.is_ascii_alphanumeric() || matches!(c, b'.' | b'-' | b'+')) {
-        at += 1;
+    loop {
+        at = skip_words(text, at, |word| word.below(b'-') | word.at_least(b'{'));
+        match text.get(at) {
+            Some(b'+' | b'-'..=b'z') => at += 1,
+            _ => return at,
+        }
+    }
+}
+
+/// The first place from `at` on that `stops` marks, or one in the last seven bytes before it.
+#[inline(always)]
+fn skip_words(text: &[u8], mut at: usize, stops: impl Fn(Word) -> u64) -> usize {
+    while let Some(word) = Word::at(text, at) {
+        match stops(word) {
+            0 => at += 8,
+            found => return at + found.trailing_zeros() as usize / 8,
+        }
     }
     at
 }
@@ -77,8 +93,11 @@ pub(super) fn nested_end(text: &[u8], mut at: usize) -> Result<usize, Malformed>
 
 /// The place of the next record from `at` on: past white space, comments, and the brackets and
 /// commas of an array of records.
-#[inline]
+#[inline(always)]
 pub(super) fn next_record(text: &str, mut at: usize) -> Option<usize> {
+    if text.as_bytes()[at..].starts_with(b"\n{") {
+        return Some(at + 1);
+    }
     loop {
         let c = text[at..].chars().next()?;
         if c == '{' {
