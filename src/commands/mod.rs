@@ -13,6 +13,7 @@ mod claims;
 mod completions;
 mod gsm;
 mod matrices;
+mod reproduce;
 mod run;
 mod simulate;
 
@@ -26,6 +27,7 @@ pub enum Command {
     Run(run::Args),
     Gsm(gsm::Args),
     Claims(claims::Args),
+    Reproduce(reproduce::Args),
     Completions(completions::Args),
 }
 
@@ -38,6 +40,7 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Gsm(args) => gsm::run(args),
             Self::Claims(args) => claims::run(args),
+            Self::Reproduce(args) => reproduce::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

@@ -1,0 +1,150 @@
+//! One simulated run, and the cost model that gives it a clock.
+
+use std::ops::ControlFlow;
+
+use asyspa_model::vector::{add_scaled, distance};
+use asyspa_model::{Stepsize, Time, Topology};
+use asyspa_problems::{Objective, Problem};
+use asyspa_run::{Algorithm, Delay, Plan, Simulation, Timing, Update};
+
+use crate::ExperimentError;
+use crate::curve::{Curve, Sample, TARGET};
+
+/// One gradient of the whole data set, whatever its size here: what NumPy takes on all of
+/// Covertype. So the paper's waits of 20 and 50 ms keep their weight against the computing.
+const GRADIENT_SECONDS: f64 = 0.166;
+/// What a message costs its sender, and again how long it travels.
+const MESSAGE_SECONDS: f64 = 1e-4;
+const JITTER: f64 = 0.1;
+const SLOWED_SECONDS: f64 = 0.02;
+const PACED_SECONDS: f64 = 0.05;
+
+/// a in the constant stepsize. The paper's 0.1 would take five times as many updates.
+pub(crate) const CONSTANT: f64 = 0.5;
+/// A run gives up on the target after so many gradients of the whole data set.
+const MOST_PASSES: u64 = 10_000;
+const SAMPLES: f64 = 100.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pace {
+    /// Each node updates as soon as it has computed; the first `slowed` then wait.
+    Computing { slowed: usize },
+    /// The i-th node updates every i^`beta` × 50 ms.
+    Uneven { beta: f64 },
+}
+
+impl Pace {
+    /// The cost model, for a caption.
+    pub fn describe(self) -> String {
+        let ms = |seconds: f64| asyspa_model::words::number(1e3 * seconds);
+        let updates = match self {
+            Self::Computing { .. } => format!("an update takes {}/n ms", ms(GRADIENT_SECONDS)),
+            Self::Uneven { .. } => format!("node i updates every i^β × {} ms", ms(PACED_SECONDS)),
+        };
+        let (jitter, message) = (100.0 * JITTER, ms(MESSAGE_SECONDS));
+        format!(
+            "Virtual time: {updates} ± {jitter}%; a message takes {message} ms to send and {message} ms to arrive."
+        )
+    }
+
+    fn timing(self, nodes: usize) -> Timing {
+        let timing = match self {
+            Self::Uneven { beta } => Timing::uneven(nodes, Time::from_seconds(PACED_SECONDS), beta),
+            Self::Computing { slowed } => {
+                let even = Timing::uneven(nodes, Time::from_seconds(GRADIENT_SECONDS / nodes as f64), 0.0);
+                (0..slowed)
+                    .fold(even, |timing, node| timing.extra_wait(node, Time::from_seconds(SLOWED_SECONDS)))
+            }
+        };
+        let message = Time::from_seconds(MESSAGE_SECONDS);
+        timing.jitter(JITTER).send_cost(message).delay(Delay::Constant(message))
+    }
+}
+
+/// The settings of one run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trial {
+    pub kind: &'static str,
+    pub sorted: bool,
+    pub algorithm: Algorithm,
+    pub nodes: usize,
+    pub graph: Topology,
+    pub pace: Pace,
+    /// ρ(k) = `scale` / (k^`decay` × a node's own row count), as in the authors' program.
+    pub scale: f64,
+    pub decay: f64,
+    /// The run's length in virtual seconds. Without one it runs to the target error.
+    pub seconds: Option<f64>,
+}
+
+impl Trial {
+    /// What the authors' program does by default: rows sorted by label, and a ring on which each
+    /// node sends to the next third.
+    pub fn usual(nodes: usize) -> Self {
+        Self {
+            kind: "logistic",
+            sorted: true,
+            algorithm: Algorithm::ASYSPA,
+            nodes,
+            graph: Topology::Ring((nodes / 3).max(1)),
+            pace: Pace::Computing { slowed: 0 },
+            scale: CONSTANT,
+            decay: 0.0,
+            seconds: None,
+        }
+    }
+
+    pub fn centralized() -> Self {
+        Self { algorithm: Algorithm::CENTRALIZED, ..Self::usual(1) }
+    }
+
+    /// `error` gives the averaged error at a point.
+    pub fn run(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        error: impl Fn(&[f64]) -> f64,
+    ) -> Result<Curve, ExperimentError> {
+        let own_rows = problem.samples().unwrap_or(1) as f64 / self.nodes as f64;
+        let stepsize = Stepsize::new(self.scale / own_rows, 0.0, self.decay)?;
+        let plan = Plan::new(self.algorithm, self.graph.build(self.nodes, seed), stepsize);
+        let plan = match self.seconds {
+            Some(seconds) => plan.time(Time::from_seconds(seconds)),
+            None => plan.updates(MOST_PASSES * self.nodes as u64),
+        };
+        let start = error(&vec![0.0; problem.dimension()]);
+        let mut samples = vec![Sample { error: start, range: (start, start), ..Sample::default() }];
+        let mut next = 0.0;
+        Simulation::new(&plan, problem).timing(self.pace.timing(self.nodes)).seed(seed).observe(
+            |update| {
+                let time = update.time.seconds();
+                if time < next || !update.count.is_multiple_of(self.nodes as u64) {
+                    return ControlFlow::Continue(());
+                }
+                next = time + self.seconds.map_or(0.03 * time, |seconds| seconds / SAMPLES);
+                let sample = self.sample(update, &error);
+                samples.push(sample);
+                if self.seconds.is_none() && sample.error <= TARGET {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            },
+        )?;
+        Ok(Curve(samples))
+    }
+
+    fn sample(&self, update: &Update<'_>, error: impl Fn(&[f64]) -> f64) -> Sample {
+        let points = || update.nodes.iter().map(|node| node.z());
+        let mut mean = vec![0.0; update.nodes[0].z().len()];
+        points().for_each(|z| add_scaled(&mut mean, &(1.0 / self.nodes as f64), z));
+        let errors = points().filter(|_| self.seconds.is_some()).map(&error);
+        Sample {
+            time: update.time.seconds(),
+            error: error(&mean),
+            range: errors
+                .fold((f64::NAN, f64::NAN), |(least, most), error| (least.min(error), most.max(error))),
+            disagreement: points().map(|z| distance(z, &mean)).fold(0.0, f64::max),
+        }
+    }
+}

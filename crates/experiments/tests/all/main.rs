@@ -1,0 +1,41 @@
+//! The experiments on a small generated data set.
+
+use asyspa_experiments::{Lab, Results, Verdict, experiments};
+use asyspa_problems::ProblemSpec;
+
+fn run(name: &str, seed: u64) -> Results {
+    let data = ProblemSpec::new("logistic").with("rows", 240).with("features", 3);
+    let experiment = experiments().iter().find(|experiment| experiment.name == name).unwrap();
+    experiment.run(&Lab::new(data, true, seed).unwrap()).unwrap()
+}
+
+#[test]
+fn every_plot_has_data_and_states_its_cost_model() {
+    for experiment in experiments() {
+        let results = run(experiment.name, 1);
+        assert!(!results.conclusions.is_empty() && !results.figures.is_empty());
+        for figure in results.figures {
+            assert!(figure.caption.contains("Virtual time"), "{}", figure.name);
+            let drawn =
+                figure.series.iter().filter(|series| series.points.iter().any(|point| point.1.is_finite()));
+            assert!(drawn.count() >= 2, "{}", figure.name);
+        }
+    }
+}
+
+#[test]
+fn the_naive_method_settles_at_its_predicted_limit() {
+    let results = run("naive", 1);
+    let figure = results.figures.iter().find(|figure| figure.name == "naive-beta-0.6").unwrap();
+    let last = |label: &str| {
+        figure.series.iter().find(|series| series.label.starts_with(label)).unwrap().points.last().unwrap().1
+    };
+    approx::assert_relative_eq!(last("naive"), last("predicted"), max_relative = 0.3);
+    assert_eq!(results.conclusions[0].verdict, Verdict::Reproduced);
+}
+
+#[test]
+fn the_seed_decides_the_results() {
+    assert_eq!(run("neighbours", 1).figures, run("neighbours", 1).figures);
+    assert_ne!(run("neighbours", 1).figures, run("neighbours", 2).figures);
+}
