@@ -2,12 +2,16 @@
 //!
 //! One wrong weight often fits several bugs, so each of the first mismatches votes for all that fit it.
 
-use asyspa_log::Values;
+use asyspa_log::{Update, Values};
+use asyspa_model::vector::{add_scaled, norm};
 
 use crate::run::Run;
 
 /// At most this many of an update's inputs are tried as the faulty one.
 const MOST_INPUTS: usize = 256;
+
+/// At most this many updates are searched for values that tell two suspects apart.
+const MOST_UPDATES: usize = 2000;
 
 /// A bug that changes a weight. Of two that fit equally often, the earlier is the likelier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,7 +44,57 @@ pub(super) fn diagnose(run: &Run<'_>) -> Option<(Cause, Option<usize>)> {
     let (first, later) = (fits.next()?, fits.collect::<Vec<_>>());
     let votes =
         |cause: Cause| later.iter().filter(|fits| fits.iter().any(|(other, _)| *other == cause)).count();
-    first.into_iter().min_by_key(|&(cause, _)| (std::cmp::Reverse(votes(cause)), cause))
+    let best = first.iter().copied().min_by_key(|&(cause, _)| (std::cmp::Reverse(votes(cause)), cause))?;
+    let mut rivals = first;
+    rivals.retain(|&(cause, _)| matches!(cause, Cause::Degree { .. }) && votes(cause) == votes(best.0));
+    rivals.sort_by_key(|&(cause, _)| cause);
+    rivals.dedup_by_key(|&mut (cause, _)| cause);
+    Some(if rivals.first() == Some(&best) { best_by_values(run, rivals) } else { best })
+}
+
+/// Where senders carry equal weights, only their values tell which of them splits wrongly.
+fn best_by_values(run: &Run<'_>, mut rivals: Vec<(Cause, Option<usize>)>) -> (Cause, Option<usize>) {
+    for update in (run.replay.y.early[0].0..run.schedule.updates().len()).take(MOST_UPDATES) {
+        if rivals.len() == 1 {
+            break;
+        }
+        let misfit = |cause| match cause {
+            Cause::Degree { sender, .. } => value_misfit(run, update, sender),
+            _ => f64::NAN,
+        };
+        let least = rivals.iter().map(|&(cause, _)| misfit(cause)).fold(f64::NAN, f64::min);
+        // Only a misfit far beyond rounding rules a sender out, and NaN never does.
+        let is_ruled_out = |cause| misfit(cause) > 100.0 * least + 1e-12;
+        rivals.retain(|&(cause, _)| !is_ruled_out(cause));
+    }
+    rivals[0]
+}
+
+/// How far an update's logged z·y is from its inputs' x, if all its excess weight came from `suspect`.
+/// Relative to z·y; zero or NaN where the log lacks these values.
+fn value_misfit(run: &Run<'_>, update: usize, suspect: usize) -> f64 {
+    let (schedule, inputs) = (run.schedule, inputs(run, update));
+    let is_suspect = |input: &&Input| schedule.sender(input.broadcast) == suspect;
+    let y = logged_weight(run, schedule.nodes() + update);
+    let excess = y - inputs.iter().map(|input| input.weight).sum::<f64>();
+    let suspected = 1.0 + excess / inputs.iter().filter(is_suspect).map(|input| input.weight).sum::<f64>();
+    let mut rest: Vec<f64> = logged(run, schedule.nodes() + update).z.iter().map(|z| z * y).collect();
+    let size = norm(&rest);
+    for input in &inputs {
+        let x = logged(run, input.broadcast).x;
+        let share = input.weight / logged_weight(run, input.broadcast);
+        rest.truncate(x.len());
+        add_scaled(&mut rest, &(-share * if is_suspect(&input) { suspected } else { 1.0 }), &x);
+    }
+    norm(&rest) / size
+}
+
+/// The values of the start or the update that made a broadcast.
+fn logged(run: &Run<'_>, broadcast: usize) -> Values {
+    let event =
+        run.schedule.update_of(broadcast).map(Update::event).or_else(|| run.schedule.init_event(broadcast));
+    let mut values = Values::default();
+    event.and_then(|event| run.log.values(event, &mut values).ok()).map_or_else(Values::default, |()| values)
 }
 
 fn causes(run: &Run<'_>, update: usize, tolerance: f64) -> Vec<(Cause, Option<usize>)> {
@@ -133,7 +187,5 @@ fn carried(run: &Run<'_>, message: usize) -> f64 {
 
 fn logged_weight(run: &Run<'_>, broadcast: usize) -> f64 {
     let Some(update) = broadcast.checked_sub(run.schedule.nodes()) else { return 1.0 };
-    let mut values = Values::default();
-    let logged = run.log.values(run.schedule.updates()[update].event(), &mut values).ok().and(values.y);
-    logged.unwrap_or(run.weights[update])
+    logged(run, broadcast).y.unwrap_or(run.weights[update])
 }

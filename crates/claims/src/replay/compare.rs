@@ -275,6 +275,8 @@ impl Comparer<'_> {
         } else if !logged.z.is_empty() {
             keep_largest(&mut self.replay.farthest, z, now.update);
         }
-        self.replay.sizes.push(if logged.x.is_empty() { z * now.y.value } else { x });
+        // A wrong split can inflate x and y together, and z is then no worse for it.
+        let inflation = (now.y.value / self.first_gradients.len() as f64).max(1.0);
+        self.replay.sizes.push(if logged.x.is_empty() { z * now.y.value } else { x } / inflation);
     }
 }
