@@ -12,6 +12,7 @@ use asyspa_problems::{Problem, ProblemSpec};
 use super::Status;
 use crate::console;
 use crate::log_input::LogFormat;
+use crate::training::duration;
 
 /// Check a recorded run against the update rule and the paper's claims
 #[derive(clap::Args)]
@@ -131,12 +132,6 @@ fn graph(text: &str) -> anyhow::Result<DeclaredGraph> {
     let list = asyspa_run::EdgeList::read(Path::new(text))?;
     let named = |(from, to): (usize, usize)| (list.names[from].clone(), list.names[to].clone());
     Ok(DeclaredGraph::Edges(list.graph.edges().map(named).collect()))
-}
-
-fn duration(text: &str) -> anyhow::Result<Time> {
-    let time: Time = text.parse()?;
-    ensure!(time >= Time::ZERO, "a duration cannot be negative");
-    Ok(time)
 }
 
 fn tolerance(text: &str) -> anyhow::Result<f64> {

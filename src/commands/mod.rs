@@ -11,6 +11,7 @@ pub enum Status {
 mod audit;
 mod claims;
 mod completions;
+mod demo;
 mod gsm;
 mod matrices;
 mod reproduce;
@@ -21,6 +22,7 @@ mod simulate;
 #[derive(clap::Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "one value is made, once")]
 pub enum Command {
+    Demo(demo::Args),
     Audit(audit::Args),
     Matrices(matrices::Args),
     Simulate(simulate::Args),
@@ -34,6 +36,7 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> anyhow::Result<Status> {
         match self {
+            Self::Demo(args) => demo::run(args),
             Self::Audit(args) => audit::run(args),
             Self::Matrices(args) => matrices::run(args),
             Self::Simulate(args) => simulate::run(args),

@@ -6,12 +6,13 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use anyhow::Context;
-use asyspa_log::{EventLog, ReadOptions, Schedule, Values};
+use asyspa_log::{EventLog, Schedule, Values};
 use asyspa_model::Time;
 use asyspa_problems::{Objective, ProblemSpec};
 use asyspa_run::{Fault, FaultKind, Simulation, Stop, Summary, Timetable, Watch};
 
 use super::Status;
+use crate::log_input::LogFormat;
 use crate::training::{Defaults, Flags, Graph, Inputs, Monitor, Recording, Setup, interrupt, run_file};
 
 const PERIOD: Time = Time::from_nanos(50_000_000);
@@ -30,6 +31,8 @@ pub struct Args {
     schedule: Vec<PathBuf>,
     #[command(flatten)]
     flags: Flags,
+    #[command(flatten)]
+    format: LogFormat,
 }
 
 fn fault_help() -> String {
@@ -41,7 +44,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     let (args, mut inputs) = run_file::merge(args.flags.config.clone(), args)?;
     let (flags, output) = (&args.flags, &args.flags.output);
     let mut defaults = Defaults { kind: "abs", periods: [PERIOD; 2], ..Defaults::default() };
-    let timetable = follow(&args.schedule, &mut defaults, &mut inputs)?;
+    let timetable = follow(&args.schedule, args.format, &mut defaults, &mut inputs)?;
     let setup = Setup::new(flags, defaults, inputs)?;
 
     let (interrupt, monitor) = (interrupt()?, Monitor::new(setup.updates)?);
@@ -49,13 +52,12 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     let simulation = Simulation::new(&setup.plan, &setup.problem).timing(setup.timing.clone());
     let simulation = timetable.iter().fold(simulation.seed(flags.method.seed), Simulation::timetable);
     let simulation = args.fault.into_iter().fold(simulation, Simulation::fault);
-    let simulation = recording.sinks().into_iter().fold(simulation, |simulation, sink| simulation.log(sink));
     let mut watch = Watch::new(&setup.yardstick, flags.limits.target).with_worst_node(output.out.is_some());
     let is_watched = flags.limits.target.is_some() || output.out.is_some();
     // Often enough to look alive, and seldom enough to cost nothing.
     let show_every = (1_000_000 / setup.problem.cost().max(10) + 1).next_power_of_two() as u64;
     let started = Instant::now();
-    let mut outcome = simulation.observe(|update| {
+    let mut outcome = recording.attach(simulation).observe(|update| {
         if update.count & (show_every - 1) == 0 {
             monitor.show(update.count, watch.error());
         }
@@ -80,13 +82,14 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
 /// Reads the run that `--schedule` names, and makes its settings the defaults.
 fn follow(
     paths: &[PathBuf],
+    format: LogFormat,
     defaults: &mut Defaults,
     inputs: &mut Inputs,
 ) -> anyhow::Result<Option<Timetable>> {
     if paths.is_empty() {
         return Ok(None);
     }
-    let log = asyspa_log::read(paths, &ReadOptions::default())?;
+    let log = format.read(paths)?;
     log.files().iter().for_each(|file| inputs.guard.protect(file));
     inputs.notes.extend_from_slice(log.notes());
     inputs.note_numbering(log.names());

@@ -178,7 +178,7 @@ pub fn finite(text: &str) -> Result<f64, &'static str> {
     number.ok_or("use a number that is not negative, such as 0.5")
 }
 
-fn duration(text: &str) -> Result<Time, &'static str> {
+pub fn duration(text: &str) -> Result<Time, &'static str> {
     text.parse().ok().filter(|&time| time >= Time::ZERO).ok_or("use seconds from 0 to 9e9, such as 0.05")
 }
 

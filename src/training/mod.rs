@@ -5,6 +5,7 @@ mod inputs;
 mod monitor;
 mod outputs;
 mod recording;
+mod report;
 pub mod run_file;
 
 use anyhow::ensure;
@@ -12,12 +13,13 @@ use asyspa_model::{Stepsize, Time};
 use asyspa_problems::{BuildOptions, Objective, Problem, ProblemSpec};
 use asyspa_run::{Algorithm, Plan, Timing, Yardstick};
 
-pub use self::flags::{Flags, count, finite};
+pub use self::flags::{Flags, count, duration, finite};
 pub use self::inputs::{Graph, Inputs};
 pub use self::monitor::{Monitor, interrupt};
 pub use self::recording::Recording;
 #[cfg(feature = "mpi")]
 pub use self::recording::is_folder;
+pub use self::report::Report;
 
 const USUAL_NODES: usize = 4;
 
@@ -44,6 +46,8 @@ pub struct Defaults {
 pub struct Setup {
     pub plan: Plan,
     pub problem: Problem,
+    /// Whether `problem` may hold only this rank's rows.
+    is_shard: bool,
     pub yardstick: Yardstick,
     pub timing: Timing,
     pub updates: Option<u64>,
@@ -85,7 +89,15 @@ impl Setup {
 
         flags.output.check(&inputs.guard)?;
         let (problem, yardstick) = measure(flags, problem, shard)?;
-        Ok(Self { plan, problem, yardstick, timing: timing(flags, nodes, defaults.periods), updates, inputs })
+        Ok(Self {
+            plan,
+            problem,
+            is_shard: shard.is_some(),
+            yardstick,
+            timing: timing(flags, nodes, defaults.periods),
+            updates,
+            inputs,
+        })
     }
 }
 

@@ -8,9 +8,9 @@ use asyspa_files::Guard;
 use asyspa_model::Figure;
 use asyspa_run::{ModelFile, Summary};
 
-use super::Setup;
 use super::flags::OutputFlags;
 use super::recording::Recorded;
+use super::{Report, Setup};
 use crate::commands::Status;
 use crate::console;
 
@@ -45,7 +45,7 @@ impl OutputFlags {
         &self,
         mut summary: Summary,
         setup: &Setup,
-        recorded: Option<Recorded>,
+        recorded: Recorded,
         gap: Option<Figure>,
     ) -> anyhow::Result<Status> {
         let guard = &setup.inputs.guard;
@@ -58,10 +58,13 @@ impl OutputFlags {
         if let Some(path) = &self.save {
             ModelFile::new(&summary, &setup.problem).write(path, guard)?;
         }
-        let Some((out, recorded)) = self.out.as_ref().zip(recorded) else { return Ok(Status::Clean) };
-        let _log = recorded.read()?;
-        asyspa_report::write_figures(out, gap.as_slice(), guard)?;
-        Ok(Status::Clean)
+        let Some(out) = &self.out else { return Ok(Status::Clean) };
+        let whole_problem = (!setup.is_shard).then_some(&setup.problem);
+        let report = Report::write(out, &recorded.read()?, whole_problem, gap, guard)?;
+        if !self.json {
+            self.print(&format!("\n{}", report.text))?;
+        }
+        Ok(if report.passed { Status::Clean } else { Status::Found })
     }
 
     /// On standard error, if standard output carries a file.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use asyspa_files::{Guard, Output};
 use asyspa_log::{EventLog, JsonLinesWriter, LogBuilder, ReadOptions, Sink};
+use asyspa_run::Simulation;
 
 use super::flags::OutputFlags;
 
@@ -84,21 +85,25 @@ impl Recording {
         }
     }
 
-    pub fn finish(self) -> anyhow::Result<Option<Recorded>> {
+    pub fn attach<'a>(&'a mut self, simulation: Simulation<'a>) -> Simulation<'a> {
+        self.sinks().into_iter().fold(simulation, |simulation, sink| simulation.log(sink))
+    }
+
+    pub fn finish(self) -> anyhow::Result<Recorded> {
         let failed = |path: &Path| format!("cannot write {}", path.display());
         Ok(match self {
-            Self::Off => None,
-            Self::Memory(builder) => Some(Recorded::Memory(builder.finish())),
+            Self::Off => Recorded::Memory(EventLog::default()),
+            Self::Memory(builder) => Recorded::Memory(builder.finish()),
             Self::File(path, writer) => {
                 writer.finish().with_context(|| failed(&path))?.commit()?;
-                Some(Recorded::Files(path))
+                Recorded::Files(path)
             }
             Self::PerNode(path, writers) => {
                 writers
                     .into_iter()
                     .try_for_each(|writer| writer.finish().map(drop))
                     .with_context(|| failed(&path))?;
-                Some(Recorded::Files(path))
+                Recorded::Files(path)
             }
         })
     }

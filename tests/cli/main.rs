@@ -1,5 +1,10 @@
 //! The command, end to end.
 
 mod audit;
+mod demo;
+mod faults;
 mod matrices;
+mod run;
+mod sandbox;
+mod simulate;
 mod support;

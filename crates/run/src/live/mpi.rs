@@ -113,7 +113,7 @@ impl Training<'_> {
     /// this rank's summand, and `observer` is called on rank 0 alone.
     ///
     /// `sink` is flushed before each broadcast, so the logs of a killed job agree with each other.
-    /// Their times are the host's clock. After [`RunError::Silent`], leave `ranks` alone and exit.
+    /// Their times are the host's clock. After an error, leave `ranks` alone and exit.
     pub fn on_ranks(
         &self,
         ranks: &mut Ranks,
@@ -136,9 +136,15 @@ impl Training<'_> {
         let clock = ranks.agree(prepared)?;
         let census = (me == 0).then(|| self.census(&mut observer));
         let ending = Worker::new(self, me, clock, &mut Buffered(&ranks.world), journal, census).run();
-        if let Err(silent @ RunError::Silent { .. }) = ending {
+        if let Err(RunError::Silent { ranks: silent }) = ending {
             std::mem::forget(ranks.universe.take());
-            return Err(silent);
+            // Rank 0 waits for every rank, so if it lives it can tell the whole story.
+            let tells = me == 0 || silent.contains(&0);
+            return Err(if tells {
+                RunError::Silent { ranks: silent }
+            } else {
+                RunError::Elsewhere { rank: 0 }
+            });
         }
         Ok(outcome(ranks.gather(&ranks.agree(ending)?)))
     }

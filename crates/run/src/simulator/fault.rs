@@ -89,7 +89,7 @@ impl Fault {
     }
 
     /// What became of it, in a line.
-    pub(crate) fn story(&self, fired: Option<Fired>) -> String {
+    pub fn story(&self, fired: Option<Fired>) -> String {
         let Some(Fired { node, peer, time, update }) = fired else {
             let why = match self.kind {
                 FaultKind::CounterWithoutMax | FaultKind::StepWithoutSum => "the node never fell behind",

@@ -1,0 +1,97 @@
+//! `asyspa run --mpi` under Open MPI, on this host.
+
+#[path = "cli/sandbox.rs"]
+mod sandbox;
+
+use std::process::{Child, Command, Stdio};
+
+use sandbox::{Sandbox, json, number, repository, signal};
+
+const ENDLESS: &str = "--problem huber --graph ring --period 0.0005 --time 600 --log logs";
+
+fn mpiexec(sandbox: &Sandbox, ranks: usize, flags: &str) -> Command {
+    let is_root = Command::new("id").arg("-u").output().unwrap().stdout == b"0\n";
+    let mut command = Command::new("mpiexec");
+    command.current_dir(sandbox.path("")).args(is_root.then_some("--allow-run-as-root"));
+    command.args(["--oversubscribe", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]);
+    command.args(["--timeout", "300", "-n", &ranks.to_string(), env!("CARGO_BIN_EXE_asyspa")]);
+    command.args(["run", "--mpi", "--json"]).args(flags.split_whitespace());
+    command
+}
+
+fn endless_job(sandbox: &Sandbox) -> Child {
+    let job = mpiexec(sandbox, 4, ENDLESS).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    sandbox.wait_for("logs/rank3.jsonl");
+    job
+}
+
+#[test]
+fn ranks_make_the_planned_updates_and_receive_every_message() {
+    for (ranks, flags) in [(3, ""), (5, "--split sorted --graph ring:2"), (4, "--algorithm synspa")] {
+        let sandbox = Sandbox::new();
+        let summary =
+            json(&mpiexec(&sandbox, ranks, &format!("--updates 900 --log logs {flags}")).output().unwrap());
+        assert_eq!((&summary["updates"], &summary["nodes"]), (&900.into(), &ranks.into()));
+        assert_eq!(sandbox.clean_audit("logs")["observed"]["updates"], 900);
+        let logs: Vec<u8> =
+            (0..ranks).flat_map(|rank| sandbox.read(&format!("logs/rank{rank}.jsonl"))).collect();
+        assert_eq!(summary["messages"], String::from_utf8(logs).unwrap().matches("\"recv\"").count());
+    }
+}
+
+#[test]
+fn the_shards_add_up_to_the_whole_objective() {
+    let sandbox = Sandbox::new();
+    let summary = json(&mpiexec(&sandbox, 3, "--target 0.001 --save model.json").output().unwrap());
+    assert!(summary["stop"] == "target" && number(&summary["averaged_error"]) <= 0.001, "{summary}");
+    let whole = sandbox.json("simulate --nodes 3 --problem logistic --start model.json --updates 0");
+    approx::assert_relative_eq!(number(&summary["f"]), number(&whole["f"]), max_relative = 1e-12);
+}
+
+#[test]
+fn vectors_of_100_000_numbers_pass_a_slow_receiver() {
+    let sandbox = Sandbox::new();
+    let flags = "--problem quadratic --dimension 100000 --graph complete --stepsize 1/(k+3) --updates 450 --straggler 1:20";
+    let summary = json(&mpiexec(&sandbox, 3, flags).output().unwrap());
+    let at_start = sandbox.json("simulate --nodes 3 --problem quadratic --dimension 100000 --updates 0");
+    assert_eq!(summary["z"]["2"].as_array().unwrap().len(), 100_000);
+    assert!(number(&summary["gap"]) < 0.02 * number(&at_start["gap"]), "{}", summary["gap"]);
+}
+
+#[test]
+fn a_killed_rank_ends_the_job_and_leaves_logs_that_audit() {
+    let sandbox = Sandbox::new();
+    let job = endless_job(&sandbox);
+    let children = Command::new("pgrep").args(["-n", "-P", &job.id().to_string()]).output().unwrap();
+    signal("KILL", String::from_utf8(children.stdout).unwrap().trim().parse().unwrap());
+    let output = job.wait_with_output().unwrap();
+    assert!(!output.status.success());
+    assert!(String::from_utf8_lossy(&output.stderr).contains("did not answer"), "{output:?}");
+    assert_eq!(sandbox.clean_audit("logs")["observed"]["nodes"], 4);
+}
+
+#[test]
+fn ctrl_c_leaves_whole_logs_and_the_result_so_far() {
+    let sandbox = Sandbox::new();
+    let job = endless_job(&sandbox);
+    signal("INT", job.id());
+    let summary = json(&job.wait_with_output().unwrap());
+    assert_eq!(summary["stop"], "interrupted");
+    assert_eq!(sandbox.clean_audit("logs")["observed"]["updates"], summary["updates"]);
+}
+
+#[test]
+fn a_bad_input_is_told_once() {
+    let output = mpiexec(&Sandbox::new(), 3, "--data missing.csv").output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(String::from_utf8_lossy(&output.stderr).matches("missing.csv").count(), 1);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn covertype_reaches_the_papers_error_with_default_settings() {
+    let (sandbox, data) = (Sandbox::new(), repository("../shared/data/covertype-15120.csv"));
+    let summary = json(&mpiexec(&sandbox, 4, "--log logs --data").arg(data).output().unwrap());
+    assert!(number(&summary["averaged_error"]) < 1e-2, "{summary}");
+    sandbox.clean_audit("logs");
+}
