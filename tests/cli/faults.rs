@@ -30,6 +30,8 @@ struct Setting {
 struct Trial {
     log: EventLog,
     outcome: Outcome,
+    /// Every update's y, z and x.
+    values: Vec<f64>,
     has_wrong_gradient: bool,
 }
 
@@ -74,14 +76,23 @@ impl Setting {
             Simulation::new(&self.plan, &self.problem).timing(self.timing.clone()).seed(self.seed);
         let simulation = fault.into_iter().fold(simulation, Simulation::fault);
         let (mut log, mut has_wrong_gradient) = (LogBuilder::new("run"), false);
-        let mut right = vec![0.0; self.problem.dimension()];
+        let (mut right, mut values) = (vec![0.0; self.problem.dimension()], Vec::new());
         let outcome = simulation.log(&mut log).observe(|update| {
             let state = &update.nodes[update.node];
             self.problem.subgradient(update.node, state.z(), &mut right);
             has_wrong_gradient |= distance(&right, state.grad()) > 1e-6 * (1.0 + norm(&right));
+            values.extend([state.y()].into_iter().chain(state.z()).chain(state.x()));
             ControlFlow::Continue(())
         });
-        Trial { outcome: outcome.unwrap(), log: log.finish(), has_wrong_gradient }
+        Trial { outcome: outcome.unwrap(), log: log.finish(), values, has_wrong_gradient }
+    }
+
+    /// Whether the same fault on the node `other` leaves the same log, as it can in lockstep.
+    fn has_twin(&self, kind: FaultKind, trial: &Trial, other: usize) -> bool {
+        let Some(fired) = trial.outcome.fault.filter(|fired| fired.node != other) else { return false };
+        let at = fired.update.saturating_sub(fired.node as u64);
+        kind == FaultKind::WrongDegree
+            && look_alike(trial, &self.run(Some(fault(kind, Some(other), Some(at)))))
     }
 
     /// Whether the fault struck in the first half, and no correct run with these bounds logs the same.
@@ -117,10 +128,10 @@ fn fault(kind: FaultKind, node: Option<usize>, at: Option<u64>) -> Fault {
     fault
 }
 
-fn bytes(trial: &Trial) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    trial.log.write_json_lines(&mut bytes).unwrap();
-    bytes
+/// Whether two runs log the same values, but for the order in which sums were rounded.
+fn look_alike(a: &Trial, b: &Trial) -> bool {
+    let close = |(a, b): (&f64, &f64)| approx::relative_eq!(a, b, epsilon = 1e-12, max_relative = 1e-12);
+    a.log.events() == b.log.events() && a.values.iter().zip(&b.values).all(close)
 }
 
 fn audited(trial: &Trial) -> Audit {
@@ -142,17 +153,11 @@ fn is_found_first(kind: FaultKind, finding: &str, least: usize) {
                 && (first.place.node == node || in_pair)
                 && (peer.is_none() || first.peer == peer)
         });
-        // In lockstep on a complete graph, two nodes' faults can leave the very same log.
-        let is_twin = |first: &asyspa_claims::Finding| {
-            let blamed = first.place.node.as_ref().and_then(|name| name.parse().ok());
-            let round = fired.update.saturating_sub(trial.outcome.nodes.len() as u64)
-                ..=fired.update + trial.outcome.nodes.len() as u64;
-            let mut twins = round.map(|at| setting.run(Some(fault(kind, blamed, Some(at)))));
-            kind == FaultKind::WrongDegree
-                && first.kind == finding
-                && twins.any(|twin| bytes(&twin) == bytes(&trial))
-        };
-        if !is_right && first.as_ref().is_some_and(is_twin) {
+        let blamed = first
+            .as_ref()
+            .filter(|first| first.kind == finding)
+            .and_then(|first| first.place.node.as_ref()?.parse().ok());
+        if !is_right && blamed.is_some_and(|blamed| setting.has_twin(kind, &trial, blamed)) {
             revealed -= 1;
         } else if !is_right {
             let first = first.map(|first| (first.kind, first.place.node, first.message));
