@@ -7,7 +7,7 @@ use asyspa_claims::{MethodReport, judge_method};
 use asyspa_gsm::RunFile;
 use asyspa_model::vector::distance;
 use asyspa_model::words::{count, number};
-use asyspa_report::{Folder, text};
+use asyspa_report::{Folder, Page, text};
 use indicatif::{ProgressBar, ProgressFinish};
 use serde_json::{Value, json};
 
@@ -26,7 +26,7 @@ Examples:
   asyspa gsm rates/run.toml --scale 1e-9
   asyspa gsm --from-log run.jsonl")]
 pub struct Args {
-    /// Write the plots with their data, the JSON report and a run file into this folder
+    /// Write report.html, report.json, the plots with their data and a run file into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the report as JSON
@@ -73,12 +73,14 @@ fn judge(setup: &Setup) -> anyhow::Result<Vec<MethodReport>> {
 fn write(path: &Path, setup: &Setup, reports: &[MethodReport], json: &Value) -> anyhow::Result<String> {
     let guard = &setup.inputs.guard;
     let mut folder = Folder::new(path, guard);
-    folder.add("report.json", serde_json::to_string_pretty(json)? + "\n")?;
+    let mut figures = Vec::from_iter((reports.len() > 1).then(|| MethodReport::compare(reports)));
     for (plan, report) in setup.plans.iter().zip(reports) {
         let suffix = if reports.len() > 1 { format!("-alpha-{}", report.alpha) } else { String::new() };
-        let mut figures = report.figures.clone();
-        figures.iter_mut().for_each(|figure| figure.name += &suffix);
-        folder.add_figures(&figures)?;
+        for mut figure in report.figures.iter().cloned() {
+            figure.name += &suffix;
+            figure.title += &format!(", α = {}", number(report.alpha));
+            figures.push(figure);
+        }
         let name = format!("run{suffix}.toml");
         let run = RunFile::new(setup.problem.spec().clone(), plan.clone());
         // Replaying a folder's own run file into it leaves that file alone.
@@ -88,8 +90,6 @@ fn write(path: &Path, setup: &Setup, reports: &[MethodReport], json: &Value) -> 
             folder.add(&name, run.to_toml()?)?;
         }
     }
-    if reports.len() > 1 {
-        folder.add_figures(&[MethodReport::compare(reports)])?;
-    }
+    folder.add_report(&Page::of_method(reports, &setup.inputs.notes).figures(&figures), json)?;
     Ok(format!("Wrote {} into {}.", count(folder.commit()?.len(), "file"), path.display()))
 }

@@ -1,6 +1,7 @@
 //! The report as one HTML file.
 
 mod audit;
+mod method;
 mod sections;
 
 use std::fmt::Write as _;

@@ -1,5 +1,7 @@
 //! Runs of the generalized subgradient method.
 
+use std::collections::BTreeSet;
+
 use anstyle::{AnsiColor, Style};
 use asyspa_claims::{Form, MethodReport, Verdict};
 use asyspa_model::words::{count, list, number};
@@ -10,22 +12,14 @@ use super::{is_explained, style_of, write_claims};
 /// One run: its constants, its hypotheses and the verdicts, each with its reason.
 pub fn method(report: &MethodReport, notes: &[String]) -> String {
     let mut text = Text::default();
-    let (colour, outcome) = outcome(report);
+    let (colour, outcome) = outcome(std::slice::from_ref(report));
     text.styled_paragraph(colour.on_default().bold(), &outcome);
     text.paragraph("", &format!("{}, ρ(k) = {}.", shape(report), report.stepsize));
     text.blank();
 
-    let observed = &report.observed;
-    let [c, c_epsilon, d] = [observed.c, observed.c_epsilon, observed.d].map(number);
-    let sigmas = format!("σ₁ = {}, σ₂ = {}", observed.sigma1, observed.sigma2);
-    text.labelled(BOLD, "Constants  ", &format!("{sigmas}, c = {c}, c_ε = {c_epsilon}, d(x(1)) = {d}"));
-    let [first, best, last] = [report.first_gap, report.gap, report.last_gap].map(number);
-    let bound = report.schedule_bound.map_or("none".to_owned(), number);
-    text.labelled(
-        BOLD,
-        "Gap        ",
-        &format!("first {first}, last {last}, best {best}; schedule bound {bound}"),
-    );
+    for (topic, sentence) in sentences(report) {
+        text.labelled(BOLD, &format!("{topic:11}"), &sentence);
+    }
     text.blank();
 
     text.styled_paragraph(BOLD, "Hypotheses");
@@ -90,18 +84,31 @@ pub fn method_sweep(reports: &[MethodReport], notes: &[String]) -> String {
     text.finish()
 }
 
-fn shape(report: &MethodReport) -> String {
+/// What was measured, by topic.
+pub(crate) fn sentences(report: &MethodReport) -> [(&'static str, String); 2] {
+    let observed = &report.observed;
+    let [c, c_epsilon, d] = [observed.c, observed.c_epsilon, observed.d].map(number);
+    let sigmas = format!("σ₁ = {}, σ₂ = {}", observed.sigma1, observed.sigma2);
+    let [first, best, last] = [report.first_gap, report.gap, report.last_gap].map(number);
+    let bound = report.schedule_bound.map_or("none".to_owned(), number);
+    [
+        ("Constants", format!("{sigmas}, c = {c}, c_ε = {c_epsilon}, d(x(1)) = {d}")),
+        ("Gap", format!("first {first}, last {last}, best {best}; schedule bound {bound}")),
+    ]
+}
+
+pub(crate) fn shape(report: &MethodReport) -> String {
     let [steps, nodes] = [count(report.steps as usize, "step"), count(report.nodes, "node")];
     format!("{steps} on {} with {nodes} in dimension {}", report.problem, report.dimension)
 }
 
-fn outcome(report: &MethodReport) -> (AnsiColor, String) {
+pub(crate) fn outcome(reports: &[MethodReport]) -> (AnsiColor, String) {
+    let claims = || reports.iter().flat_map(|report| &report.claims);
     let violated = |form| {
-        let violated =
-            report.claims.iter().filter(|claim| claim.form == form && claim.verdict == Verdict::Violated);
-        Some(list(violated.map(|claim| claim.id))).filter(|ids| !ids.is_empty())
+        let violated = claims().filter(|claim| claim.form == form && claim.verdict == Verdict::Violated);
+        Some(list(violated.map(|claim| claim.id).collect::<BTreeSet<_>>())).filter(|ids| !ids.is_empty())
     };
-    let checked = report.claims.iter().any(|claim| !is_explained(claim));
+    let checked = claims().any(|claim| !is_explained(claim));
     match (violated(Form::Repaired), violated(Form::Printed)) {
         (Some(ids), _) => (AnsiColor::Red, format!("This run violates {ids} as repaired.")),
         (None, Some(ids)) => {

@@ -2,7 +2,7 @@
 
 mod layout;
 pub(crate) mod measures;
-mod method;
+pub(crate) mod method;
 mod statements;
 
 use anstyle::AnsiColor;
