@@ -12,6 +12,7 @@ mod audit;
 mod claims;
 mod completions;
 mod demo;
+mod falsify;
 mod gsm;
 mod matrices;
 mod reproduce;
@@ -30,6 +31,7 @@ pub enum Command {
     Gsm(gsm::Args),
     Claims(claims::Args),
     Reproduce(reproduce::Args),
+    Falsify(falsify::Args),
     Completions(completions::Args),
 }
 
@@ -44,6 +46,7 @@ impl Command {
             Self::Gsm(args) => gsm::run(args),
             Self::Claims(args) => claims::run(args),
             Self::Reproduce(args) => reproduce::run(args),
+            Self::Falsify(args) => falsify::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

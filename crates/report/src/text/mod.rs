@@ -3,6 +3,7 @@
 mod layout;
 pub(crate) mod measures;
 pub(crate) mod method;
+mod search;
 mod statements;
 
 use anstyle::AnsiColor;
@@ -11,6 +12,7 @@ use asyspa_model::words::list;
 
 use layout::{BOLD, DIM, Text};
 pub use method::{method, method_sweep};
+pub use search::search;
 pub use statements::{statement, statement_list};
 
 /// An audit on about one screen: the outcome, the findings, the measures and the verdicts.

@@ -1,0 +1,23 @@
+//! One file for each claim's search.
+
+use crate::hunt::Hunt;
+use crate::{Report, SearchError};
+
+/// A claim's id, and its search: `|hunt| hunt.over(&space)`.
+pub(crate) struct Target {
+    pub id: &'static str,
+    pub search: fn(&Hunt<'_>) -> Result<Report, SearchError>,
+}
+
+/// Declares each search's module and lists its `TARGET`.
+macro_rules! register {
+    ($($module:ident,)*) => {
+        $(mod $module;)*
+        pub(crate) const ALL: &[Target] = &[$($module::TARGET),*];
+    };
+}
+
+register! {
+    activation_window,
+    message_window,
+}
