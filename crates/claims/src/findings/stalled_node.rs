@@ -59,7 +59,9 @@ fn stopped(run: &Run<'_>, node: usize, usual_gap: i64) -> Option<Stall> {
 
 fn paused(run: &Run<'_>, node: usize, span: Time) -> Option<Stall> {
     let gap = run.timing.longest_gaps[node].filter(|gap| gap.value.nanos() > span.nanos() / 5)?;
-    let usual_gap = (span - gap.value).nanos() / run.timing.update_counts[node] as i64;
+    // It takes a few gaps to tell a pause from a slow pace.
+    let gaps = Some(run.timing.update_counts[node] as i64 - 1).filter(|&gaps| gaps >= 3)?;
+    let usual_gap = (span - gap.value).nanos() / (gaps - 1);
     let after = (0..gap.at).rfind(|&update| run.node_of(update) == node).filter(|_| gap.value.nanos() / PAUSE > usual_gap)?;
     // A clock that jumps makes a gap that never was.
     let stall = Stall { node, after: Some(after), length: gap.value, others: gap.at - after - 1, resumes: true };

@@ -76,37 +76,49 @@ impl<'a> Splitter<'a> {
     }
 
     fn run(mut self, strays: &mut Vec<Stray>) {
+        // Each of these waits for the next, through its node's pending message.
         let mut wanted = Vec::new();
         for update in 0..self.scan.updates.len() {
             wanted.push(update);
             while let Some(&target) = wanted.last() {
-                let node = self.scan.updates[target].node();
+                let node = self.node_of(target);
                 self.waiting[node] = false;
                 if self.is_placed(target) {
                     wanted.pop();
-                } else if let Some(source) = self.advance(node, strays) {
+                } else if let Some(source) = self.advance(node) {
                     self.waiting[node] = true;
-                    wanted.push(source);
+                    if self.waiting[self.node_of(source)] {
+                        strays.push(self.break_cycle(&mut wanted, self.node_of(source)));
+                    } else {
+                        wanted.push(source);
+                    }
                 }
             }
         }
     }
 
+    fn node_of(&self, update: usize) -> usize {
+        self.scan.updates[update].node()
+    }
+
+    /// The message that a node's next update looks at next.
+    fn pending(&self, node: usize) -> usize {
+        self.used[self.unseen[self.cursors[node] as usize].start as usize] as usize
+    }
+
     /// The scan numbers one node's updates in that node's order.
     fn is_placed(&self, update: usize) -> bool {
-        (update as u32) < self.cursors[self.scan.updates[update].node()]
+        (update as u32) < self.cursors[self.node_of(update)]
     }
 
     /// Places a node's next update, or returns an update that must be placed first.
-    fn advance(&mut self, node: usize, strays: &mut Vec<Stray>) -> Option<usize> {
+    fn advance(&mut self, node: usize) -> Option<usize> {
         let update = self.cursors[node] as usize;
         while !self.unseen[update].is_empty() {
-            let message = self.used[self.unseen[update].start as usize] as usize;
-            match self.scan.source(&self.scan.messages[message]) {
+            match self.scan.source(&self.scan.messages[self.pending(node)]) {
+                Some(source) if !self.is_placed(source) => return Some(source),
+                Some(source) => self.lift(update, source),
                 None => {}
-                Some(source) if self.is_placed(source) => self.lift(update, source),
-                Some(source) if !self.waiting[self.scan.updates[source].node()] => return Some(source),
-                Some(_) => strays.push(self.unmatch(message)),
             }
             self.unseen[update].start += 1;
         }
@@ -117,9 +129,22 @@ impl<'a> Splitter<'a> {
         None
     }
 
-    /// Breaks a cycle: this message's sender is waiting on its receiver.
-    fn unmatch(&mut self, message: usize) -> Stray {
-        let message = &mut self.scan.messages[message];
+    /// The nodes of `wanted` from `first` on wait for each other. Unmatches the message among them
+    /// that runs furthest back in time, and goes back to its receiver.
+    fn break_cycle(&mut self, wanted: &mut Vec<usize>, first: usize) -> Stray {
+        let start = wanted.iter().rposition(|&update| self.node_of(update) == first).unwrap_or(0);
+        let backwards = |&position: &usize| {
+            let message = &self.scan.messages[self.pending(self.node_of(wanted[position]))];
+            let made = self.scan.source(message).map(|source| self.scan.updates[source].time);
+            made.map(|made| made - self.scan.updates[message.used_by as usize].time)
+        };
+        let worst = (start..wanted.len()).max_by_key(backwards).unwrap_or(start);
+        for update in wanted.drain(worst + 1..) {
+            self.waiting[self.scan.updates[update].node()] = false;
+        }
+        let pending = self.pending(self.node_of(wanted[worst]));
+        let message = &mut self.scan.messages[pending];
+        self.unseen[message.used_by as usize].start += 1;
         let kind = StrayKind::Circular { send: message.send_event() };
         let event = std::mem::replace(&mut message.recv_event, NONE);
         Stray { kind, event, used_by: std::mem::replace(&mut message.used_by, NONE) }
