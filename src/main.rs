@@ -10,6 +10,11 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+/// An audit fills hundreds of megabytes once, and with the system's allocator spends a quarter of its
+/// time on page faults.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// A verification workbench for asynchronous push-sum optimization (AsySPA, arXiv 1808.04118).
 #[derive(Parser)]
 #[command(name = "asyspa", version, max_term_width = 100)]

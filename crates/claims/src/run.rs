@@ -17,8 +17,8 @@ pub(crate) struct Run<'a> {
     pub schedule: &'a Schedule,
     pub options: &'a Options,
     pub routes: Routes<'a>,
-    /// The least depth of an augmented graph that fits the log.
-    pub depth: usize,
+    /// At the least depth that fits the log.
+    pub augmented: AugmentedGraph<'a>,
     pub graph: Digraph,
     pub components: Vec<Vec<usize>>,
     pub stepsize: Option<Stepsize>,
@@ -56,24 +56,26 @@ impl<'a> Run<'a> {
         let algorithm = options.algorithm.as_deref().or(log.meta().algorithm.as_deref());
         let declared_rule = StepRule::declared(algorithm, log.logged());
         let precision = Precision::of(log, schedule, options.rtol)?;
-        let ((timing, counters), (routes, weights)) = rayon::join(
-            || (Timing::of(log, schedule), Counters::of(schedule)),
-            || {
-                let routes = Routes::new(schedule);
-                let weights = routes.weights::<f64>();
-                (routes, weights)
-            },
-        );
-        let lightest = (0..weights.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
-        let observed = Observed::of(schedule, &timing, &counters, weights[lightest]);
+        let (routes, augmented) = rayon::join(|| Routes::new(schedule), || AugmentedGraph::new(schedule));
         let replayer =
             Replayer { log, routes: &routes, graph: &graph, precision, stepsize, rule: declared_rule };
-        let replay = Replay::of(&replayer, problem.as_ref(), &mut notes)?;
+        let (replay, (timing, (counters, weights))) = rayon::join(
+            || Replay::of(&replayer, problem.as_ref(), &mut notes),
+            || {
+                rayon::join(
+                    || Timing::of(log, schedule),
+                    || (Counters::of(schedule), routes.weights::<f64>()),
+                )
+            },
+        );
+        let replay = replay?;
+        let lightest = (0..weights.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
+        let observed = Observed::of(schedule, &timing, &counters, weights[lightest]);
         let mut run = Self {
             bounds: Bounds::of(&observed, schedule),
             step_sums: StepSums::of(schedule, &replay),
             components: graph.components(),
-            depth: AugmentedGraph::new(schedule).depth(),
+            augmented,
             contraction: OnceLock::new(),
             findings: Vec::new(),
             descent: Err("It is not measured yet."),
@@ -94,8 +96,8 @@ impl<'a> Run<'a> {
             precision,
             declared_rule,
         };
-        run.findings = findings::find_all(&run);
-        run.descent = Descent::of(&run)?;
+        let (findings, descent) = rayon::join(|| findings::find_all(&run), || Descent::of(&run));
+        (run.findings, run.descent) = (findings, descent?);
         Ok(run)
     }
 

@@ -73,7 +73,8 @@ impl<'a> Watch<'a> {
     /// The samples as a plot, with `clock` on its horizontal axis. `None` if there are none.
     pub fn figure(&self, clock: &str) -> Option<Figure> {
         // On a linear axis a long run's whole descent would be squeezed against the left edge.
-        let is_long = matches!(self.mean[..], [(first, _), .., (last, _)] if first > 0.0 && last > 100.0 * first);
+        let is_long =
+            matches!(self.mean[..], [(first, _), .., (last, _)] if first > 0.0 && last > 100.0 * first);
         let clock = if is_long { Axis::log(clock) } else { Axis::linear(clock) };
         let figure = Figure::new("gap", "The gap to the optimum", clock, Axis::log("f − f*"))
             .captioned("Sampled after every ten updates for each node, and later after every 2% of the run.");

@@ -39,7 +39,7 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
 
 /// How long a message's receiver went on after it was sent.
 pub(super) fn time_unanswered(run: &Run<'_>, message: &Message) -> Time {
-    let end = run.timing.last_events[message.to()].map(|event| run.time_of_event(event));
+    let end = run.schedule.last_event(message.to()).map(|event| run.time_of_event(event));
     end.map_or(Time::ZERO, |end| end - run.time_of_event(message.send_event()).max(run.schedule.time_of(1)))
 }
 

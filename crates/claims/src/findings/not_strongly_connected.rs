@@ -31,7 +31,7 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
         list(run.components.iter().map(|component| names(component))),
         names(trap),
     );
-    let last_event = run.timing.last_events[trap[0]];
+    let last_event = run.schedule.last_event(trap[0]);
     if last_event.is_none() {
         message += &format!(" The log has no event of node {}: its file may be missing.", run.name(trap[0]));
     }

@@ -31,7 +31,7 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     let mut counts = timing.update_counts.clone();
     counts.sort_unstable();
     let usual_gap = span.nanos() / counts[counts.len() / 2].max(1) as i64;
-    let present = (0..run.observed.nodes).filter(|&node| timing.last_events[node].is_some());
+    let present = (0..run.observed.nodes).filter(|&node| run.schedule.last_event(node).is_some());
     let stalls = present.filter_map(|node| stopped(run, node, usual_gap).or_else(|| paused(run, node, span)));
     let stalls: Vec<Stall> = stalls.filter(|stall| stall.others >= 2 * run.observed.nodes).collect();
     let Some(first) = stalls.iter().min_by_key(|stall| (stall.resumes, stall.after)) else { return Vec::new() };
@@ -43,7 +43,7 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     };
     let cause = if first.resumes { "It was blocked or starved of time" } else { "It crashed, hung or finished early" };
     let message = format!("{what}. {cause}; the weight sent to it waits there, and its function is left out meanwhile.");
-    let last_event = || timing.last_events[first.node].map_or_else(Place::default, |event| run.place_of_event(event));
+    let last_event = || run.schedule.last_event(first.node).map_or_else(Place::default, |event| run.place_of_event(event));
     let place = first.after.map_or_else(last_event, |update| run.place_of_update(update));
     vec![Finding::new(place, message).times(stalls.len() as u64).with("seconds", first.length)]
 }

@@ -29,6 +29,6 @@ fn lost_tail(run: &Run<'_>) -> Option<Finding> {
          {0} was probably killed before it wrote its last events. The updates that use such messages were not replayed.",
         run.name(sender),
     );
-    let finding = Finding::new(run.place_of_event(run.timing.last_events[sender]?), message);
+    let finding = Finding::new(run.place_of_event(run.schedule.last_event(sender)?), message);
     Some(finding.with_peer(receiver).times(late().count() as u64))
 }

@@ -20,13 +20,13 @@ fn sender(run: &Run<'_>, stray: &Stray) -> usize {
 /// The recvs from nodes that have no event of their own.
 pub(super) fn missing_senders<'a>(run: &'a Run<'_>) -> impl Iterator<Item = &'a Stray> {
     let strays = run.schedule.strays().iter();
-    strays.filter(|stray| stray.kind() == StrayKind::Unsent && run.timing.last_events[sender(run, stray)].is_none())
+    strays.filter(|stray| stray.kind() == StrayKind::Unsent && run.schedule.last_event(sender(run, stray)).is_none())
 }
 
 /// Whether a recv comes after its sender's log ends, and could be of a message that the sender had
 /// no time to write down.
 pub(super) fn outlives_sender(run: &Run<'_>, stray: &Stray) -> bool {
-    let last = run.timing.last_events[sender(run, stray)];
+    let last = run.schedule.last_event(sender(run, stray));
     let after_the_end = last.is_some_and(|last| run.time_of_event(last) <= run.time_of_event(stray.event()));
     stray.kind() == StrayKind::Unsent && after_the_end
 }
@@ -49,7 +49,7 @@ fn missing_file(run: &Run<'_>) -> Option<Finding> {
 
 fn unexplained(run: &Run<'_>) -> Option<Finding> {
     let is_unexplained = |stray: &&Stray| match stray.kind() {
-        StrayKind::Unsent => run.timing.last_events[sender(run, stray)].is_some() && !outlives_sender(run, stray),
+        StrayKind::Unsent => run.schedule.last_event(sender(run, stray)).is_some() && !outlives_sender(run, stray),
         StrayKind::Circular { .. } => true,
         _ => false,
     };

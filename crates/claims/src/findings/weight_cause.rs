@@ -163,7 +163,7 @@ fn inputs(run: &Run<'_>, update: usize) -> Vec<Input> {
 /// The latest messages sent to an update's node that it has not used by then.
 fn in_flight<'a>(run: &'a Run<'_>, update: usize) -> impl Iterator<Item = usize> + 'a {
     let (schedule, node) = (run.schedule, run.node_of(update));
-    let recent = schedule.updates()[update].instant().saturating_sub(run.depth + 1);
+    let recent = schedule.updates()[update].instant().saturating_sub(run.augmented.depth() + 1);
     let messages = schedule.sent(schedule.broadcasts_at(recent).start).start
         ..schedule.sent(schedule.nodes() + update).start;
     let waits = move |&index: &usize| {

@@ -79,7 +79,7 @@ impl Contraction {
     }
 
     pub(crate) fn of(run: &Run<'_>) -> Self {
-        let (graph, rate) = rayon::join(|| AugmentedGraph::new(run.schedule), || observed_rate(&run.routes));
+        let (graph, rate) = (run.augmented, observed_rate(&run.routes));
         let instants = run.schedule.instants();
         let curves = sample_curves(run, graph, horizon(run, graph.depth(), rate));
         let exhaustive = run.options.exhaustive;

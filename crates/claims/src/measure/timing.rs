@@ -23,8 +23,6 @@ pub(crate) struct Timing {
     pub update_counts: Vec<usize>,
     /// Each node's longest wait for an update, from t(1) on.
     pub longest_gaps: Vec<Option<Extreme<Time>>>,
-    /// Each node's last event of any kind; `None` for a node that is only ever a peer.
-    pub last_events: Vec<Option<usize>>,
 }
 
 impl Timing {
@@ -34,7 +32,6 @@ impl Timing {
             last_updates: vec![None; nodes],
             update_counts: vec![0; nodes],
             longest_gaps: vec![None; nodes],
-            last_events: last_events(log),
             ..Self::default()
         };
         timing.measure_gaps(schedule);
@@ -97,15 +94,4 @@ impl Timing {
             }
         }
     }
-}
-
-fn last_events(log: &EventLog) -> Vec<Option<usize>> {
-    let mut latest = vec![(Time::from_nanos(i64::MIN), None); log.names().len()];
-    for (index, event) in log.events().iter().enumerate() {
-        let latest = &mut latest[event.node()];
-        if event.time() >= latest.0 {
-            *latest = (event.time(), Some(index));
-        }
-    }
-    latest.into_iter().map(|(_, event)| event).collect()
 }

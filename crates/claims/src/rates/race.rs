@@ -103,7 +103,8 @@ pub(crate) fn gap_figure(
 ) -> Figure {
     let (x, y) = (Axis::log(x_label), Axis::log("gap f − f*"));
     let mut bounds = bounds.into_iter().flatten().peekable();
-    let title = if bounds.peek().is_some() { "The best gap against its bounds" } else { "The best gap so far" };
+    let title =
+        if bounds.peek().is_some() { "The best gap against its bounds" } else { "The best gap so far" };
     bounds.fold(Figure::new(name, title, x, y).with(gaps), Figure::with)
 }
 

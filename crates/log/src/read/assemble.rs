@@ -13,6 +13,8 @@ use crate::{EventLog, Location, LogError};
 #[derive(Default)]
 pub(super) struct Assembler {
     pub(super) log: EventLog,
+    /// The size of the files that is not yet added; 0 where it is not known.
+    pub(super) unread_bytes: u64,
     nodes: NodeCodes,
     meta: MetaReader,
     fields: u32,
@@ -44,6 +46,7 @@ impl Assembler {
     }
 
     pub(super) fn add(&mut self, chunk: Chunk) -> Result<(), LogError> {
+        self.make_room(&chunk);
         let recode = self.nodes.absorb(&chunk.nodes);
         let mut error =
             self.log.columns.append(&chunk.columns, recode).err().map(|(line, cause)| (line.into(), cause));
@@ -65,6 +68,18 @@ impl Assembler {
         self.commented_rows.extend(chunk.commented_rows);
         self.log.truncated.extend(chunk.truncated.map(|line| self.at(line)));
         self.add_sightings(chunk.sightings)
+    }
+
+    /// Reserves for all the rows to come, judging by this block's: growing by doubling would copy the
+    /// events again and again, and hold them twice meanwhile.
+    fn make_room(&mut self, chunk: &Chunk) {
+        let (events, rows) = (&mut self.log.columns.events, chunk.columns.events.len());
+        if events.capacity() - events.len() < rows {
+            let expected = 1.25 * rows as f64 * self.unread_bytes as f64 / chunk.bytes as f64;
+            // It is only a guess, so a refusal is no error.
+            let _ = events.try_reserve((expected as usize).min(limits::EVENTS));
+        }
+        self.unread_bytes = self.unread_bytes.saturating_sub(chunk.bytes as u64);
     }
 
     fn add_sightings(&mut self, seen: Sightings) -> Result<(), LogError> {

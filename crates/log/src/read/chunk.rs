@@ -85,6 +85,8 @@ pub(super) struct Sightings {
 #[derive(Debug, Default)]
 pub(super) struct Chunk {
     pub(super) columns: Columns,
+    /// The length of the block's text.
+    pub(super) bytes: usize,
     pub(super) nodes: NodeCodes,
     pub(super) metas: Vec<MetaLine>,
     pub(super) sightings: Sightings,

@@ -38,6 +38,8 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<EventLo
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
     let mut assembler = Assembler::default();
     let files = folder::expand(&paths, options, &mut assembler.log.notes)?;
+    assembler.unread_bytes =
+        files.iter().filter_map(|path| Origin::of(path)).map(|origin| origin.bytes).sum();
     let inputs = files.iter().map(|path| Ok((Input::open(path)?, Origin::of(path))));
     read_inputs(inputs, options, &mut assembler)?;
     assembler.log.files = files;

@@ -54,6 +54,7 @@ impl Job {
             Syntax::Json(layout) => layout.parse(&self.block.text, self.block.first_line, self.end, options),
             Syntax::Table(header) => header.parse(&self.block, self.end),
         };
+        chunk.bytes = self.bytes();
         if self.end == End::Cut {
             chunk
                 .truncated

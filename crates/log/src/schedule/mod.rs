@@ -9,6 +9,7 @@ mod scan;
 use std::ops::Range;
 
 use asyspa_model::{Scalar, Time};
+use rayon::prelude::*;
 
 pub use clocks::Skew;
 pub use parts::{Message, Stray, StrayKind, Update};
@@ -26,6 +27,7 @@ use parts::NONE;
 #[derive(Clone, Debug)]
 pub struct Schedule {
     inits: Vec<u32>,
+    last_events: Vec<u32>,
     updates: Vec<Update>,
     /// The first update of each instant from 1, and then the number of updates.
     instant_starts: Vec<u32>,
@@ -65,19 +67,22 @@ impl Schedule {
         let nodes = scan.inits.len();
         let renumber = |update: u32| order.rank.get(update as usize).copied().unwrap_or(NONE);
         let mut sent = scan.messages;
-        sent.retain(|message| message.send_event != NONE);
-        for message in &mut sent {
+        if !strays.is_empty() {
+            sent.retain(|message| message.send_event != NONE);
+        }
+        sent.par_iter_mut().with_min_len(1 << 16).for_each(|message| {
             message.used_by = renumber(message.used_by);
             if let Some(update) = message.broadcast.checked_sub(nodes as u32) {
                 message.broadcast = nodes as u32 + renumber(update);
             }
+        });
+        let by_user = |sent: &[Message]| group(order.updates.len(), sent.iter().map(|m| m.used_by));
+        let by_broadcast =
+            |sent: &[Message]| group(nodes + order.updates.len(), sent.iter().map(|m| m.broadcast));
+        if !sent.is_sorted_by_key(|message| message.broadcast) {
+            sent = by_broadcast(&sent).1.iter().map(|&message| sent[message as usize]).collect();
         }
-        let (sent_starts, by_broadcast) =
-            group(nodes + order.updates.len(), sent.iter().map(|m| m.broadcast));
-        if !by_broadcast.is_sorted() {
-            sent = by_broadcast.iter().map(|&message| sent[message as usize]).collect();
-        }
-        let (used_starts, used) = group(order.updates.len(), sent.iter().map(|m| m.used_by));
+        let ((sent_starts, _), (used_starts, used)) = rayon::join(|| by_broadcast(&sent), || by_user(&sent));
         strays.iter_mut().for_each(|stray| stray.used_by = renumber(stray.used_by));
         strays.sort_by_key(|stray| (log.events()[stray.event()].time(), stray.event));
         let share = |message: &Message| log.share(message.send_event()).unwrap_or(f64::NAN);
@@ -86,6 +91,7 @@ impl Schedule {
         Self {
             shares: if scan.has_shares { sent.iter().map(share).collect() } else { Vec::new() },
             inits: scan.inits,
+            last_events: scan.last_events,
             updates: order.updates,
             instant_starts: order.instant_starts,
             messages: sent,
@@ -125,6 +131,11 @@ impl Schedule {
     /// The `init` event of a node, if it logged one.
     pub fn init_event(&self, node: usize) -> Option<usize> {
         parts::present(self.inits[node])
+    }
+
+    /// A node's last event of any kind; `None` for a node that is only ever a peer.
+    pub fn last_event(&self, node: usize) -> Option<usize> {
+        parts::present(self.last_events[node])
     }
 
     /// All updates, in causal order.

@@ -13,13 +13,16 @@ pub(super) struct Arrival {
     pub event: u32,
     /// The receiver's latest broadcast before it; the update after that one uses it.
     pub after: u32,
+    pub link: u32,
 }
 
-/// What one link carried, in each end's own order.
+/// The messages of one link, in the order in which they were sent.
 #[derive(Default)]
 pub(super) struct Traffic {
     pub sends: Vec<u32>,
-    pub arrivals: Vec<Arrival>,
+    /// Those of `sends` that have an id, each after its id.
+    pub ids: Vec<(u64, u32)>,
+    pub recvs_have_ids: bool,
 }
 
 /// A schedule in the making. Updates, and so broadcasts, are numbered in the order of the scan.
@@ -31,6 +34,8 @@ pub(super) struct Scan {
     pub messages: Vec<Message>,
     pub links: Vec<(usize, usize)>,
     pub traffic: Vec<Traffic>,
+    pub arrivals: Vec<Arrival>,
+    pub last_events: Vec<u32>,
     pub has_shares: bool,
     latest_broadcast: Vec<u32>,
     link_numbers: FxHashMap<u64, u32>,
@@ -50,6 +55,8 @@ impl Scan {
             messages: Vec::with_capacity(census.sends),
             links: Vec::new(),
             traffic: Vec::new(),
+            arrivals: Vec::with_capacity(events.len() - census.updates - census.sends),
+            last_events: vec![NONE; nodes],
             has_shares: false,
             latest_broadcast: (0..nodes as u32).collect(),
             link_numbers: FxHashMap::default(),
@@ -69,6 +76,7 @@ impl Scan {
         let (event, number) = (log.events()[index], index as u32);
         let node = event.node();
         let latest = self.latest_broadcast[node];
+        self.last_events[node] = number;
         match (event.kind(), event.peer()) {
             (EventKind::Update, _) => {
                 self.next_update[latest as usize] = self.updates.len() as u32;
@@ -84,7 +92,11 @@ impl Scan {
             (EventKind::Init, _) => self.take_init(log, index)?,
             (EventKind::Send, Some(to)) if to != node => {
                 let message = self.messages.len() as u32;
-                self.link(node, to).sends.push(message);
+                let link = self.link(node, to) as usize;
+                self.traffic[link].sends.push(message);
+                if let Some(id) = log.id(index) {
+                    self.traffic[link].ids.push((id, message));
+                }
                 self.has_shares |= log.share(index).is_some();
                 let (recv_event, used_by) = (NONE, NONE);
                 self.messages.push(Message {
@@ -96,7 +108,9 @@ impl Scan {
                 });
             }
             (EventKind::Recv, Some(from)) if from != node => {
-                self.link(from, node).arrivals.push(Arrival { event: number, after: latest });
+                let link = self.link(from, node);
+                self.traffic[link as usize].recvs_have_ids |= log.id(index).is_some();
+                self.arrivals.push(Arrival { event: number, after: latest, link });
             }
             // A node's share to itself is implied, whether or not the log spells it out.
             _ => {}
@@ -121,13 +135,14 @@ impl Scan {
     }
 
     #[inline]
-    fn link(&mut self, from: usize, to: usize) -> &mut Traffic {
-        let number = *self.link_numbers.entry((from as u64) << 32 | to as u64).or_insert_with(|| {
+    fn link(&mut self, from: usize, to: usize) -> u32 {
+        let key = (from as u64) << 32 | to as u64;
+        self.link_numbers.get(&key).copied().unwrap_or_else(|| {
+            self.link_numbers.insert(key, self.links.len() as u32);
             self.links.push((from, to));
             self.traffic.push(Traffic::default());
-            self.traffic.len() as u32 - 1
-        });
-        &mut self.traffic[number as usize]
+            self.links.len() as u32 - 1
+        })
     }
 
     /// The update that made a message's broadcast, unless that is an initial one.

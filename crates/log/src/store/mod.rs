@@ -173,7 +173,6 @@ impl Columns {
 
     /// Frees what only adding events needs. Returns a note if the vectors could not be spilled.
     pub(crate) fn finish(&mut self) -> Option<String> {
-        self.events.shrink_to_fit();
         self.id_texts.freeze();
         self.vectors.note()
     }

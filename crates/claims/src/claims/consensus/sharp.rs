@@ -23,7 +23,7 @@ impl Sweep {
         let (schedule, weight) = (run.schedule, run.weights[sample.update]);
         let share = 1.0 / run.observed.nodes as f64;
         let instant = schedule.updates()[sample.update].instant();
-        let memory = run.observed.b1.unwrap_or(instant).max(run.depth + 1);
+        let memory = run.observed.b1.unwrap_or(instant).max(run.augmented.depth() + 1);
         let (mut bound, mut unmixed) = (0.0, instant);
         let sweep = BackwardSweep::<f64>::new(schedule, sample.update).filter(|_| weight.is_normal())?;
         for (broadcast, fraction) in sweep {
