@@ -37,8 +37,8 @@ fn repeated_in_order(run: &Run<'_>) -> Option<Finding> {
     let message = run.schedule.messages()[message];
     let (receiver, sender) = (run.name(message.to()), run.name(sender));
     let text = format!(
-        "Node {receiver} seems to receive a message from node {sender} a second time: the weight that it gets is that \
-         of node {sender}'s previous one. Log an id on each send and recv to be sure."
+        "Node {receiver} seems to receive a message from node {sender} a second time: its weight does not \
+         fit the next one that node {sender} sends. Log an id on each send and recv to be sure."
     );
     Some(Finding::new(run.place_of_event(message.recv_event()?), text).with_peer(sender).misaligning(true))
 }

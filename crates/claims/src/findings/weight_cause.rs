@@ -126,7 +126,10 @@ fn causes(run: &Run<'_>, update: usize, tolerance: f64) -> Vec<(Cause, Option<us
         }
         let last = from_here().next_back().map_or(0.0, |last| last.weight);
         let previous = anonymous.and_then(|message| on_link(run, message, (0..message).rev()));
-        if previous.is_some_and(|previous| fits(carried(run, previous) - last)) {
+        // The copy may also have been logged and not used, which only the shifted link tells from a
+        // message that was ignored.
+        let shifted = schedule.skew().is_some() || !schedule.strays().is_empty();
+        if previous.is_some_and(|previous| fits(carried(run, previous) - last) || (shifted && fits(-last))) {
             causes.push((Cause::Repeated { sender }, input.message));
         }
     }

@@ -14,7 +14,10 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     let now = &first.moment;
     let (logged, expected) = ([now.y.value], [now.expected_y.value]);
     let name = run.name(now.node);
-    let (culprit, cause) = match weight_cause::diagnose(run).map(|(cause, _)| cause) {
+    let diagnosis = weight_cause::diagnose(run);
+    let is_anonymous = |message: usize| run.log.id(run.schedule.messages()[message].send_event()).is_none();
+    let misaligns = matches!(diagnosis, Some((Cause::Unlogged { .. }, Some(message))) if is_anonymous(message));
+    let (culprit, cause) = match diagnosis.map(|(cause, _)| cause) {
         // These are reported as a lost or a duplicate message.
         Some(Cause::Skipped { .. } | Cause::Repeated { .. }) => return Vec::new(),
         Some(Cause::Degree { sender, right, used }) => {
@@ -36,9 +39,13 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
             now.node,
             format!("That is as if it also used a message from node {} whose recv is logged later or not at all", run.name(sender)),
         ),
+        None if now.own_count == 1 => (
+            now.node,
+            "Every weight starts at 1: the log must begin with the run, and hold the initial sends".to_owned(),
+        ),
         None => (now.node, format!("Check that node {name} adds up all that it received and kept, and that unequal splits log their `share`")),
     };
     let message = format!("{}. {cause}.", logs_where(run, now.node, "y", &logged, "what it kept and received comes to", &expected));
-    let finding = Finding::new(run.place_of_update(now.update), message).times(run.replay.y.mismatches).comparing(&expected, &logged);
+    let finding = Finding::new(run.place_of_update(now.update), message).times(run.replay.y.mismatches).comparing(&expected, &logged).misaligning(misaligns);
     vec![if culprit == now.node { finding } else { finding.blaming(run.name(culprit)).with_peer(name) }]
 }
