@@ -122,7 +122,7 @@ impl Input {
         self.first_guess.map(note).into_iter().collect()
     }
 
-    /// The text that comes next, without using it up: a line or more, and about a block.
+    /// The text that comes next, without using it up: at least 128 KiB, unless it is all that remains.
     pub fn peek(&mut self) -> Result<&str, FileError> {
         while !self.ended && self.pending.len() < BLOCK_BYTES / 2 {
             self.fill()?;

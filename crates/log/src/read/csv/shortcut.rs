@@ -1,6 +1,6 @@
 //! Reads the commonest rows in one pass over their bytes: a time, numbered nodes and no values.
 //!
-//! It only ever declines a row or does what the general reader would, in a third of the time.
+//! It only ever declines a row or does what the general reader would.
 
 use asyspa_model::Time;
 

@@ -34,7 +34,8 @@ impl Layout {
             return Some(Self::Array);
         }
         let on_one_line = |line: &str| line.starts_with('{') && line.trim_end_matches(',').ends_with('}');
-        if on_one_line(first) {
+        // A first line may be longer than the head.
+        if on_one_line(first) || (first.starts_with('{') && !head.contains('\n')) {
             return Some(Self::Lines);
         }
         // With other text above the objects, the first line gets an error that says so.
