@@ -42,14 +42,21 @@ struct Input {
 pub(super) fn diagnose(run: &Run<'_>) -> Option<(Cause, Option<usize>)> {
     let mut fits = run.replay.y.early.iter().map(|&(update, tolerance)| causes(run, update, tolerance));
     let (first, later) = (fits.next()?, fits.collect::<Vec<_>>());
-    let votes =
-        |cause: Cause| later.iter().filter(|fits| fits.iter().any(|(other, _)| *other == cause)).count();
-    let best = first.iter().copied().min_by_key(|&(cause, _)| (std::cmp::Reverse(votes(cause)), cause))?;
+    let votes = |fit| later.iter().filter(|fits| fits.iter().any(|&other| same_bug(fit, other))).count();
+    let best = first.iter().copied().min_by_key(|&fit| (std::cmp::Reverse(votes(fit)), fit.0))?;
     let mut rivals = first;
-    rivals.retain(|&(cause, _)| matches!(cause, Cause::Degree { .. }) && votes(cause) == votes(best.0));
+    rivals.retain(|&fit| matches!(fit.0, Cause::Degree { .. }) && votes(fit) == votes(best));
     rivals.sort_by_key(|&(cause, _)| cause);
     rivals.dedup_by_key(|&mut (cause, _)| cause);
     Some(if rivals.first() == Some(&best) { best_by_values(run, rivals) } else { best })
+}
+
+/// Dropping a message is one bug, whoever sent it, and dropping the node's own share is another.
+fn same_bug(a: (Cause, Option<usize>), b: (Cause, Option<usize>)) -> bool {
+    match (a.0, b.0) {
+        (Cause::Ignored { .. }, Cause::Ignored { .. }) => a.1.is_some() == b.1.is_some(),
+        _ => a.0 == b.0,
+    }
 }
 
 /// Where senders carry equal weights, only their values tell which of them splits wrongly.
