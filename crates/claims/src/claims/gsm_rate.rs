@@ -1,7 +1,7 @@
 //! `gsm-rate`, Theorem 2(a): the best gap after kσ steps is O(σ⁵/s(k)).
 //!
-//! False as printed for small c, and far from tight as repaired: where the schedule bound is within a
-//! factor of two of the worst case, this one is typically a million times larger.
+//! False as printed for small c, and loose by orders of magnitude as repaired. The schedule bound, which
+//! is within a factor of two of the known worst cases, is checked with it.
 
 use asyspa_gsm::RateBound;
 use asyspa_model::words::number;

@@ -145,7 +145,11 @@ impl<'a> Pass<'a> {
             return;
         }
         let z = &now.z.entries;
-        self.descent.trend.push(now.instant as u64, self.problem.distance(z).unwrap_or(f64::NAN));
+        self.descent.trend.push(
+            now.instant as u64,
+            self.problem.distance(z).unwrap_or(f64::NAN),
+            norm(&now.push.entries),
+        );
         self.radius = self.radius.max(distance(z, &self.center));
         self.last_z[now.node].clone_from(z);
         if let Some(best) = self.best_of_node.get_mut(now.node).filter(|_| evaluate) {

@@ -10,6 +10,7 @@ use crate::{Claim, Form, Place, Statement, Verdict};
 const SLOWEST_FALL: f64 = 0.1;
 /// The part of the promised exponent that a fit must reach. Lower-order terms cost the rest.
 const FIT_MARGIN: f64 = 0.9;
+const WITHIN_A_STEP: &str = "The run stays within one step of the optimal set";
 const TOO_SHORT: &str = "The run is too short to show a trend.";
 
 impl Trend {
@@ -33,6 +34,7 @@ pub(crate) fn convergence(statement: &Statement, form: Form, trend: &Trend) -> C
         Fit::Exponent(fitted) if fitted >= SLOWEST_FALL => {
             (Verdict::Consistent, format!("Its square is falling as k^-{}.", number(fitted)))
         }
+        Fit::Exponent(_) if trend.is_within_a_step() => (Verdict::Consistent, format!("{WITHIN_A_STEP}.")),
         Fit::Exponent(_) => {
             (Verdict::Unknown, "It shows no clear fall yet: run longer, or with larger steps.".to_owned())
         }
@@ -96,6 +98,8 @@ fn judge_fit(trend: &Trend, promised: f64, slow_pair: bool) -> (Verdict, String)
     );
     if fitted >= FIT_MARGIN * promised {
         (Verdict::Consistent, format!("{fit}."))
+    } else if trend.is_within_a_step() {
+        (Verdict::Consistent, format!("{WITHIN_A_STEP}, and {c0}."))
     } else if slow_pair {
         (
             Verdict::Unknown,

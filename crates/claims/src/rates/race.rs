@@ -72,7 +72,7 @@ impl Race {
         let [shown_gap, shown_bound, first] = [gap, bound, self.trivial].map(number);
         let message = match self.verdict() {
             Verdict::Violated => {
-                format!("At {unit} {k} the best gap is {shown_gap}, above {name} of {shown_bound}.")
+                format!("After {k} {unit}s the best gap is {shown_gap}, above {name} of {shown_bound}.")
             }
             Verdict::Holds => {
                 format!(

@@ -1,5 +1,6 @@
 //! How the squared distance to the optimal set falls with k.
 
+use asyspa_model::words::number;
 use asyspa_model::{Axis, Figure, Role, Series, Trace};
 
 /// The fit covers at most this many half-octaves before the run's end: about two decades.
@@ -22,6 +23,8 @@ pub(crate) enum Fit {
 #[derive(Clone, Debug)]
 pub(crate) struct Trend {
     trace: Trace,
+    /// The squared length of each step.
+    strides: Trace,
     /// A d² that rounding alone can give.
     floor: f64,
     /// The exponent that the theorem promises, if it promises one.
@@ -37,10 +40,13 @@ impl Trend {
     /// `size` is the magnitude of the iterates, which sets their rounding.
     pub fn new(size: f64, exponent: Option<f64>) -> Self {
         let floor = (1e-12 * size).powi(2);
-        Self { trace: Trace::geometric(), floor, exponent, c0: 0.0, c0_at: 1, first: None, last: 0.0 }
+        let (trace, strides) = (Trace::geometric(), Trace::geometric());
+        Self { trace, strides, floor, exponent, c0: 0.0, c0_at: 1, first: None, last: 0.0 }
     }
 
-    pub fn push(&mut self, k: u64, distance: f64) {
+    /// Adds an iterate, from which a step of length `stride` is taken.
+    pub fn push(&mut self, k: u64, distance: f64, stride: f64) {
+        self.strides.push(k as f64, stride * stride);
         let squared = distance * distance;
         self.trace.push(k as f64, squared);
         self.first.get_or_insert(distance);
@@ -66,6 +72,16 @@ impl Trend {
         Fit::Exponent(-slope(&logs))
     }
 
+    /// Whether the run ends within one step of the optimal set, which is as near as its steps can hold
+    /// it. It may rest there, with no fall to fit, until they have shrunk to that distance.
+    pub fn is_within_a_step(&self) -> bool {
+        let strides = self.strides.points();
+        let recent = strides.last().map_or(0.0, |last| 0.9 * last.0);
+        let longest =
+            strides.iter().filter(|stride| stride.0 >= recent).fold(0.0, |most, stride| stride.1.max(most));
+        self.peaks().first().is_some_and(|peak| peak.1 <= longest)
+    }
+
     /// The highest point of each half-octave from the end back to √K, the last first.
     fn peaks(&self) -> Vec<(f64, f64)> {
         let points = self.trace.points();
@@ -83,16 +99,20 @@ impl Trend {
         let ends = [points.first(), points.last()].map(|point| point.map_or(1.0, |point| point.0));
         let title = "Squared distance to the optimal set";
         let mut figure = Figure::new(name, title, Axis::log(x_label), Axis::log("squared distance d²"))
-            .captioned("The highest and the lowest d² of each stretch are drawn. The fit is to the peaks.")
+            .captioned("The highest and the lowest d² of each stretch are drawn. The fit is to the peaks, and is drawn above them.")
             .with(Series::new(label, Role::Data, points));
         if let Some(exponent) = self.exponent.filter(|_| self.c0 > 0.0) {
             let line = ends.map(|k| (k, self.c0 * k.powf(-exponent))).to_vec();
-            figure.series.push(Series::new(format!("Hölder rate c₀/k^{exponent:.3}"), Role::Bound, line));
+            figure.series.push(Series::new(
+                format!("Hölder rate c₀/k^{}", number(exponent)),
+                Role::Bound,
+                line,
+            ));
         }
         if let (Fit::Exponent(fitted), [last, .., first]) = (self.fit(), &self.peaks()[..])
             && fitted.is_finite()
         {
-            let line = [first.0, last.0].map(|k| (k, last.1 * (k / last.0).powf(-fitted))).to_vec();
+            let line = [first.0, last.0].map(|k| (k, 2.0 * last.1 * (k / last.0).powf(-fitted))).to_vec();
             figure.series.push(Series::new(format!("fitted exponent {fitted:.3}"), Role::Guide, line));
         }
         figure
@@ -112,7 +132,7 @@ mod tests {
 
     fn trend(steps: u64, distance: impl Fn(f64) -> f64) -> Trend {
         let mut trend = Trend::new(1.0, Some(1.0));
-        (1..=steps).for_each(|k| trend.push(k, distance(k as f64)));
+        (1..=steps).for_each(|k| trend.push(k, distance(k as f64), 1.0 / k as f64));
         trend
     }
 
@@ -123,6 +143,12 @@ mod tests {
         approx::assert_relative_eq!(fitted, 1.2, max_relative = 1e-9);
         assert_eq!(swinging.c0_at, 2);
         approx::assert_relative_eq!(swinging.c0, 9.0 * 2f64.powf(-0.2), max_relative = 1e-12);
+    }
+
+    #[test]
+    fn a_run_at_rest_is_told_from_one_that_settled_at_a_wrong_point() {
+        assert!(trend(1000, |_| 1e-4).is_within_a_step());
+        assert!(!trend(1000, |_| 1e-2).is_within_a_step());
     }
 
     #[test]

@@ -70,7 +70,11 @@ impl<'a> Trial<'a> {
             self.last_gap = problem.gap(step.x).unwrap_or(f64::NAN);
             self.best_gap = self.best_gap.min(self.last_gap);
             self.best_gaps.push(step.k as f64, self.best_gap);
-            self.trend.push(step.k, problem.distance(step.x).unwrap_or(f64::NAN));
+            self.trend.push(
+                step.k,
+                problem.distance(step.x).unwrap_or(f64::NAN),
+                step.size * norm(step.gradient),
+            );
             schedule.push(step.node, step.increment, distance(step.point, step.x));
             match schedule.now() {
                 Some(terms) => {
