@@ -3,6 +3,7 @@
 mod audit;
 mod demo;
 mod faults;
+mod gsm;
 mod matrices;
 mod run;
 mod sandbox;
