@@ -88,7 +88,7 @@ impl Inputs {
     }
 
     /// `spec` with the flags about its data set.
-    pub fn with_data(&mut self, mut spec: ProblemSpec, flags: &ProblemFlags) -> ProblemSpec {
+    pub fn with_data(&mut self, mut spec: ProblemSpec, flags: &ProblemFlags) -> anyhow::Result<ProblemSpec> {
         let column = |text: &String| text.parse::<u64>().map_or_else(|_| text.as_str().into(), Value::from);
         let parameters = [
             ("data", flags.data.as_ref().map(|path| path.to_string_lossy().into())),
@@ -101,10 +101,17 @@ impl Inputs {
             ("standardize", flags.no_standardize.then_some(false.into())),
         ];
         for (name, value) in parameters {
-            spec = value.into_iter().fold(spec, |spec, value| spec.with(name, value));
+            let Some(value) = value else { continue };
+            // Only a data set is told how many nodes to split over.
+            let (kind, has_data) = (escape::quoted(spec.kind()), spec.to_json().get("nodes").is_some());
+            ensure!(
+                has_data,
+                "the problem {kind} has no data set, so `{name}` does not apply: try --problem logistic"
+            );
+            spec = spec.with(name, value);
         }
         spec.data().into_iter().for_each(|data| self.guard.protect(data));
-        spec
+        Ok(spec)
     }
 
     pub fn start(&mut self, text: &str, dimension: usize) -> anyhow::Result<Vec<f64>> {

@@ -129,7 +129,7 @@ fn describe(
         )?;
         if wanted.dimension.is_some() { spec } else { spec.with("features", None::<u32>) }
     };
-    Ok(inputs.with_data(spec, wanted))
+    inputs.with_data(spec, wanted)
 }
 
 fn build(spec: &ProblemSpec, skip_reference: bool, only_node: Option<usize>) -> anyhow::Result<Problem> {

@@ -11,7 +11,7 @@ use toml::{Spanned, Value};
 
 use super::Inputs;
 
-const FORMAT: i64 = 1;
+const FORMAT: &str = "1";
 
 /// If there is a file, parses the command line again with those of its flags that `args` lacks.
 pub fn merge<A: clap::Args>(path: Option<PathBuf>, args: A) -> anyhow::Result<(A, Inputs)> {
@@ -28,6 +28,7 @@ pub fn merge<A: clap::Args>(path: Option<PathBuf>, args: A) -> anyhow::Result<(A
                 error.message()
             )
         })?;
+    anyhow::ensure!(!table.is_empty(), "{name} sets no flag: is it the right file?");
     let command = A::augment_args(Command::new("asyspa"));
     // The subcommand's name stands in for the program's.
     let mut arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
@@ -57,8 +58,8 @@ fn find<'a>(command: &'a Command, key: &str, value: &Value) -> anyhow::Result<Op
     let long = key.trim().to_lowercase().replace('_', "-");
     if long == "format" {
         anyhow::ensure!(
-            value.as_integer() == Some(FORMAT),
-            "this release reads run files of format {FORMAT}"
+            value.to_string().trim_matches('"') == FORMAT,
+            "this release reads run files with format = {FORMAT}"
         );
         return Ok(None);
     }

@@ -52,6 +52,7 @@ impl EdgeList {
         if named.is_none() {
             check_first_row(&file, &edges)?;
         }
+        check_strangers(&file, &edges)?;
         let mut names: Vec<String> = edges.iter().flat_map(|(edge, _)| edge.clone()).collect();
         names.sort_by(|a, b| natural_order(a, b));
         names.dedup();
@@ -81,14 +82,39 @@ fn edge(row: &Row<'_>, named: Option<[usize; 2]>) -> Result<[String; 2], FileErr
     // NetworkX ends each row with the edge's attributes.
     cells.retain(|&cell| !cell.is_empty() && (named.is_some() || cell != "{}"));
     match cells[..] {
-        [from, to] => {
-            Ok([from, to].map(|name| name.strip_suffix(".0").filter(|n| is_whole(n)).unwrap_or(name).into()))
-        }
+        [from, to] => Ok([from, to].map(node_name)),
         _ => Err(row.error(format!(
             "an edge is two nodes, but this row has {}: write it like `0 1`, or head the two columns \
              `from` and `to`",
             cells.len()
         ))),
+    }
+}
+
+/// A spreadsheet or pandas may write node 1 as `1.0` or `1.00E+00`.
+fn node_name(cell: &str) -> String {
+    let whole = cell.parse::<f64>().ok().filter(|number| number.fract() == 0.0 && number.abs() < 1e15);
+    whole.filter(|_| cell.contains(['.', '+'])).map_or_else(|| cell.to_owned(), |number| number.to_string())
+}
+
+/// Among numbered nodes, a word that stands on only one row is a damaged cell.
+fn check_strangers(file: &str, edges: &[([String; 2], u64)]) -> Result<(), FileError> {
+    let names = || edges.iter().flat_map(|(edge, line)| edge.iter().map(move |name| (name, *line)));
+    let mut words: HashMap<&String, Vec<u64>> = HashMap::new();
+    names()
+        .filter(|(name, _)| !is_whole(name))
+        .for_each(|(name, line)| words.entry(name).or_default().push(line));
+    let alone = words.into_iter().filter(|(_, lines)| lines.first() == lines.last());
+    match alone.map(|(name, lines)| (lines[0], name)).min() {
+        Some((line, name)) if names().any(|(name, _)| is_whole(name)) => {
+            let name = escape::quoted(name);
+            Err(FileError::invalid(
+                file,
+                line,
+                format!("{name} is no number and is on no other row: mend or remove it"),
+            ))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -8,7 +8,7 @@ use asyspa_model::{Scalar, Time};
 use crate::Node;
 
 /// One message's way. The id counts the sender's messages, so it is unique on the link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
     pub from: usize,
     pub to: usize,

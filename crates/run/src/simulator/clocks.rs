@@ -3,8 +3,6 @@
 //! At one time, delayed messages arrive first, then nodes update, and then the messages that take
 //! no time arrive. So a message is never used at the instant that sent it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::io;
 use std::ops::ControlFlow;
 
@@ -13,6 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::Update;
 use super::network::{Flight, Network};
+use super::queue::Queue;
 use crate::algorithms::Pacing;
 use crate::timing::Clock;
 use crate::{Delay, Stop};
@@ -23,8 +22,12 @@ pub(super) struct Agenda {
     delay: Delay,
     random: Random,
     now: Time,
-    wakings: BinaryHeap<Reverse<(Time, usize)>>,
-    arrivals: BinaryHeap<Reverse<(Time, Flight)>>,
+    /// The nodes' next updates.
+    wakings: Queue,
+    /// The delayed messages, by their place in `flights`.
+    arrivals: Queue,
+    flights: Vec<Flight>,
+    spare_flights: Vec<usize>,
     /// Messages that take no time, held until the updates of this instant are done.
     immediate: Vec<Flight>,
     /// The nodes that wait for weight.
@@ -41,8 +44,10 @@ impl Agenda {
             delay,
             random,
             now: Time::ZERO,
-            wakings: BinaryHeap::new(),
-            arrivals: BinaryHeap::new(),
+            wakings: Queue::default(),
+            arrivals: Queue::default(),
+            flights: Vec::new(),
+            spare_flights: Vec::new(),
             immediate: Vec::new(),
             round: (0, Time::ZERO),
         }
@@ -55,19 +60,20 @@ impl Agenda {
     ) -> io::Result<()> {
         (0..self.clocks.len()).try_for_each(|node| self.broadcast(network, node))?;
         loop {
-            let waking = self.wakings.peek().map(|&Reverse((time, _))| time);
+            let waking = self.wakings.first().map(|(time, _)| time);
             if waking != Some(self.now) && !self.immediate.is_empty() {
                 for position in 0..self.immediate.len() {
                     self.deliver(network, self.immediate[position])?;
                 }
                 self.immediate.clear();
-            } else if let Some(&Reverse((time, flight))) = self.arrivals.peek()
+            } else if let Some((time, place)) = self.arrivals.first()
                 && waking.is_none_or(|waking| time <= waking)
             {
                 self.arrivals.pop();
                 self.now = time;
-                self.deliver(network, flight)?;
-            } else if let Some(Reverse((time, node))) = self.wakings.pop() {
+                self.spare_flights.push(place);
+                self.deliver(network, self.flights[place])?;
+            } else if let Some((time, node)) = self.wakings.pop() {
                 self.now = time;
                 if time == Time::MAX {
                     network.stop.get_or_insert(Stop::Time);
@@ -98,16 +104,26 @@ impl Agenda {
             if arrival == now {
                 self.immediate.push(flight);
             } else {
-                self.arrivals.push(Reverse((arrival, flight)));
+                self.launch(arrival, flight);
             }
         })?;
         let ready = now + self.clocks[node].gap(&mut self.random);
         if plan.algorithm.pacing == Pacing::Rounds {
             self.join_round(ready.max(last_arrival));
         } else {
-            self.wakings.push(Reverse((ready, node)));
+            self.wakings.push(ready, node);
         }
         Ok(())
+    }
+
+    #[inline]
+    fn launch(&mut self, arrival: Time, flight: Flight) {
+        let place = self.spare_flights.pop().unwrap_or(self.flights.len());
+        match self.flights.get_mut(place) {
+            Some(spare) => *spare = flight,
+            None => self.flights.push(flight),
+        }
+        self.arrivals.push(arrival, place);
     }
 
     /// The next round comes when every node is ready and every message has arrived.
@@ -115,7 +131,7 @@ impl Agenda {
         let (joined, end) = (self.round.0 + 1, self.round.1.max(ready));
         self.round = (joined % self.clocks.len(), end);
         if joined == self.clocks.len() {
-            self.wakings.extend((0..joined).map(|node| Reverse((end, node))));
+            (0..joined).for_each(|node| self.wakings.push(end, node));
         }
     }
 
@@ -130,7 +146,7 @@ impl Agenda {
         network.deliver(self.now, flight)?;
         if self.waiting[node] && network.is_ready(node) {
             self.waiting[node] = false;
-            self.wakings.push(Reverse((self.now + self.clocks[node].gap(&mut self.random), node)));
+            self.wakings.push(self.now + self.clocks[node].gap(&mut self.random), node);
         }
         Ok(())
     }

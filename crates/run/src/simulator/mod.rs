@@ -3,6 +3,7 @@
 mod clocks;
 mod fault;
 mod network;
+mod queue;
 mod recorded;
 mod timetable;
 

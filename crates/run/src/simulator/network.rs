@@ -14,13 +14,14 @@ use crate::outcome::mean_estimate;
 use crate::{Message, Node, Outcome, Plan, Stop};
 
 /// A message in flight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Flight {
     link: Link,
     parcel: usize,
 }
 
 impl Flight {
+    #[inline]
     pub fn receiver(&self) -> usize {
         self.link.to
     }

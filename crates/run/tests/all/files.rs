@@ -20,7 +20,7 @@ fn edge_lists_read_as_people_write_them() {
         "a -> b\nb -> c\nc -> a\n",
         "w1->w2\nw2->w10\nw10->w1\n",
         "My ring\n To ;FROM\n1;0\n2;1\n0;2\n",
-        ",source,target\n0,0.0,1\n1,1.0,2\n2,2.0,0\n",
+        ",source,target\n0,0.0,1\n1,1.0E+00,2\n2,2.0,0\n",
     ] {
         let edges: Vec<_> = read(text, EdgeList::read).unwrap().graph.edges().collect();
         assert_eq!(edges, [(0, 1), (1, 2), (2, 0)], "{text}");
@@ -29,9 +29,12 @@ fn edge_lists_read_as_people_write_them() {
 
 #[test]
 fn doubtful_edge_lists_are_refused_at_their_line() {
-    for (text, place) in
-        [("0 1\n1 2 3\n2 0\n", "file:2"), ("left,right\n0,1\n1,0\n", "file:1"), ("", "has 0")]
-    {
+    for (text, place) in [
+        ("0 1\n1 2 3\n2 0\n", "file:2"),
+        ("left,right\n0,1\n1,0\n", "file:1"),
+        ("0,1\n1,n/a\n1,0\n", "file:2"),
+        ("", "has 0"),
+    ] {
         let error = read(text, EdgeList::read).unwrap_err();
         assert!(error.contains(place), "{error}");
     }
