@@ -229,7 +229,15 @@ def straggler(bench: Bench) -> Iterator[Row]:
 
 
 def phi(_: Bench) -> Iterator[Row]:
-    command = [os.environ.get("CARGO", "cargo"), "bench", "-q", "-p", "asyspa-augmented", "--bench", "*"]
+    command = [
+        os.environ.get("CARGO", "cargo"),
+        "bench",
+        "-q",
+        "-p",
+        "asyspa-augmented",
+        "--bench",
+        "phi_step",
+    ]
     command += ["--", "phi_step", "--output-format", "bencher"]
     output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
     measured = re.findall(r"test (\S+) \.\.\. bench: +([\d,]+) ns/iter", output)

@@ -117,8 +117,11 @@ def test_zooming_and_panning(report, visit):
     before = page.locator("#lanes .update").count()
     page.click("#zoom-out")
     assert page.locator("#lanes .update").count() > before
+    page.click("#zoom-in")
+    assert page.locator("#lanes .update").count() <= before + 3
+    page.focus("#lanes")
     for _ in range(40):
-        page.keyboard.press("Enter") if _ else page.click("#zoom-in")
+        page.keyboard.press("+")
     assert len(set(shown_times(page))) > 2
 
 

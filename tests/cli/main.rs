@@ -5,6 +5,7 @@ mod demo;
 mod faults;
 mod gsm;
 mod matrices;
+mod report;
 mod run;
 mod sandbox;
 mod simulate;

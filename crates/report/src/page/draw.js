@@ -93,10 +93,18 @@ function drawNames(svg, at, names) {
   });
 }
 
+/** A message that is never received, drawn for at most `length` pixels toward its receiver. */
+function stub(at, arrow, length) {
+  const [x, y] = [at.x(arrow.sent), at.y(arrow.from)];
+  const [dx, dy] = [40, at.y(arrow.to) - y - 10 * Math.sign(arrow.to - arrow.from)];
+  const part = Math.min(1, length / Math.hypot(dx, dy));
+  return [x, y, x + part * dx, y + part * dy];
+}
+
 /** An arrow's two ends in pixels, cut near the edges: browsers misdraw very long lines. */
 function segment(at, arrow) {
+  if (arrow.received === null) return stub(at, arrow, 28);
   const [x0, y0] = [at.x(arrow.sent), at.y(arrow.from)];
-  if (arrow.received === null) return [x0, y0, x0 + 16, y0 + 0.5 * at.pitch * Math.sign(arrow.to - arrow.from)];
   const [x1, y1] = [at.x(arrow.received), at.y(arrow.to)];
   const cut = (x, y) => {
     const near = clamp(x, -50, at.width + 50);
@@ -136,10 +144,9 @@ function drawEvents(layer, at, events, crowded) {
 /** Rings an event, and follows its messages from their sends to the updates that use them. */
 function drawTrace(layer, at, event) {
   for (const arrow of event.arrows) {
-    const [x0, y0, x1, y1] = segment(at, arrow);
-    if (arrow.received !== null) shape(layer, "path", { class: "traced", d: shaft([x0, y0, x1, y1]) });
+    if (arrow.received !== null) shape(layer, "path", { class: "traced", d: shaft(segment(at, arrow)) });
     else {
-      const [x, y] = [x0 + 40, at.y(arrow.to) - 10 * Math.sign(arrow.to - arrow.from)];
+      const [x0, y0, x, y] = stub(at, arrow, Infinity);
       shape(layer, "path", { class: "lost", d: shaft([x0, y0, x, y]) });
       shape(layer, "path", { class: "cross", d: `M${x - 4} ${y - 4}l8 8m0-8l-8 8` });
     }

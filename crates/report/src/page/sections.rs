@@ -100,7 +100,8 @@ fn statement(heading: &str, forms: &[Claim], stops: &mut Stops) -> String {
     let id = forms[0].id;
     let statement = statements().find(|statement| statement.id == id);
     let about = statement.map(|one| format!("{} · {}", one.paper, one.status)).unwrap_or_default();
-    let assumes = statement.map(|one| format!("<p class=\"aside\">Assumes: {}</p>\n", text(one.hypotheses)));
+    let assumes =
+        statement.map(|one| format!("<p class=\"aside\">Hypotheses: {}</p>\n", text(one.hypotheses)));
     let run = if heading.is_empty() { String::new() } else { format!(", {}", text(heading)) };
     let cells: String = forms.iter().map(|claim| form(statement, claim, stops)).collect();
     format!(
