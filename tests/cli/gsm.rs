@@ -169,3 +169,32 @@ fn claims_are_found_under_any_of_their_names() {
     assert!(stdout(&["claims", "gsm-rate"], 0).contains("d²/s(k)"));
     assert!(refusal(&["claims", "Theorem 9"]).contains("lists them"));
 }
+
+#[test]
+fn falsify_refutes_the_printed_rates_with_a_file_that_replays() {
+    for (id, command, nodes) in
+        [("gsm-rate", "gsm", 1), ("gsm-holder-rate", "gsm", 1), ("asyspa-rate", "audit", 2)]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let report = json(&["falsify", id, "--out", folder.path().to_str().unwrap()], 1);
+        assert_eq!(report["case"]["nodes"], nodes, "{id}");
+        let file = folder.path().join(report["case"]["file"].as_str().unwrap());
+        let replayed = json(&[command, file.to_str().unwrap()], 0);
+        assert_eq!(verdicts(&replayed, id)[0], "violated");
+    }
+}
+
+#[test]
+fn falsify_finds_nothing_against_the_repaired_theorems() {
+    for id in [
+        "gsm-convergence",
+        "gsm-rate",
+        "gsm-holder-rate",
+        "exact-convergence",
+        "asyspa-rate",
+        "asyspa-holder-rate",
+    ] {
+        let report = json(&["falsify", id, "--form", "repaired", "--seconds", "1"], 0);
+        assert!(number(&report["covered"]["cases"]) > 0.0, "{id}");
+    }
+}

@@ -17,12 +17,15 @@ mod case;
 mod climb;
 mod error;
 mod hunt;
+mod method_runs;
 mod pattern;
 mod report;
 mod schedules;
+mod setting;
 mod space;
 mod targets;
 mod timeline;
+mod trainings;
 
 pub use case::{Case, Witness};
 pub use error::SearchError;

@@ -13,8 +13,12 @@
 //! ```
 
 mod digraphs;
+mod method_runs;
+mod problems;
 mod timelines;
 
 pub use asyspa_search::{Timeline, Trip};
 pub use digraphs::digraphs;
+pub use method_runs::{method_runs, noises, orders, stepsizes};
+pub use problems::problems;
 pub use timelines::{timelines, timelines_with_shares};

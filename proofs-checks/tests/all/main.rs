@@ -4,3 +4,12 @@
 mod support;
 
 mod activation_window;
+
+mod method;
+
+mod asyspa_holder_rate;
+mod asyspa_rate;
+mod exact_convergence;
+mod gsm_convergence;
+mod gsm_holder_rate;
+mod gsm_rate;

@@ -174,8 +174,11 @@ fn a_broken_hypothesis_makes_its_claims_inapplicable() {
 fn a_recv_that_is_logged_twice_or_never_is_one_finding_even_without_ids() {
     let log = Program { fields: "x y z grad l", ..Program::default() }.log();
     let lines: Vec<&str> = log.lines().collect();
-    let recv = (900..).find(|&line| lines[line].contains("\"node\":3,\"event\":\"recv\",\"peer\":2")).unwrap();
-    for (copies, words) in [(0, "from node 2 whose recv is logged later or not at all"), (2, "from node 2 a second time")] {
+    let recv =
+        (900..).find(|&line| lines[line].contains("\"node\":3,\"event\":\"recv\",\"peer\":2")).unwrap();
+    for (copies, words) in
+        [(0, "from node 2 whose recv is logged later or not at all"), (2, "from node 2 a second time")]
+    {
         let edited = [&lines[..recv], &vec![lines[recv]; copies], &lines[recv + 1..]].concat().join("\n");
         let findings = audit_text(&edited, &Options::default()).findings;
         assert!(matches!(&findings[..], [only] if only.message.contains(words)), "{findings:?}");

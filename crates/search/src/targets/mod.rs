@@ -20,4 +20,10 @@ macro_rules! register {
 register! {
     activation_window,
     message_window,
+    gsm_convergence,
+    gsm_rate,
+    gsm_holder_rate,
+    exact_convergence,
+    asyspa_rate,
+    asyspa_holder_rate,
 }

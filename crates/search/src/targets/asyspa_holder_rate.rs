@@ -1,0 +1,10 @@
+//! Theorem 4(b): runs of AsySPA whose d² falls slowly.
+
+use super::Target;
+use crate::pattern::Extent;
+use crate::setting::{evidence_only, slowness};
+use crate::trainings::Trainings;
+
+pub(super) const TARGET: Target = Target { id: "asyspa-holder-rate", search: |hunt| hunt.over(&SPACE) };
+
+const SPACE: Trainings = Trainings { extent: Extent { nodes: 4, rounds: 400 }, score: slowness, moral: evidence_only };
