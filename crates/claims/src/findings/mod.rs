@@ -88,6 +88,7 @@ pub(crate) fn find_all(run: &Run<'_>) -> Vec<Finding> {
 fn follows_from_misalignment(finding: &Finding, position: Ordering) -> bool {
     match finding.kind {
         _ if position.is_eq() => false,
+        _ if finding.misaligns => true,
         "clock-skew" | "lost-message" | "unsent-message" | "truncated-log" => finding.place.event.is_some(),
         kind => kind.ends_with("-mismatch") && position.is_gt(),
     }

@@ -94,7 +94,12 @@ impl Replay {
         let schedule = replayer.routes.schedule();
         let cost = problem.map_or(0, |problem| problem.cost().saturating_mul(schedule.updates().len()));
         let mut comparer = Comparer {
-            replay: Self { step_errors: vec![0.0; schedule.nodes()], ..Self::default() },
+            replay: Self {
+                steps: Vec::with_capacity(schedule.updates().len()),
+                sizes: Vec::with_capacity(schedule.updates().len()),
+                step_errors: vec![0.0; schedule.nodes()],
+                ..Self::default()
+            },
             by_own_count: Tally::default(),
             rules_differ: false,
             precision: replayer.precision,

@@ -104,7 +104,7 @@ impl Replayer<'_> {
         let mut now = self.start(&mut flow)?;
         let mut blind = blind_updates(schedule, self.graph).into_iter().peekable();
         let mut table = self.stepsize.map(|stepsize| StepTable::new(stepsize, schedule.updates().len()));
-        let mut sent_counters = vec![1u64; nodes];
+        let mut sent_counters = vec![1u64; schedule.broadcasts()];
         let mut own = vec![(0u64, 1u64); nodes];
         for (index, update) in schedule.updates().iter().enumerate() {
             self.log.values(update.event(), &mut now.logged)?;
@@ -117,7 +117,7 @@ impl Replayer<'_> {
             now.expected_counter = sighted.then_some(counter);
             now.counter = now.logged.l.unwrap_or(counter);
             own[now.node] = (now.own_count, now.counter);
-            sent_counters.push(now.counter);
+            sent_counters[nodes + index] = now.counter;
             if let Some(table) = &mut table {
                 let certain = sighted || now.logged.l.is_some();
                 now.counted_step =

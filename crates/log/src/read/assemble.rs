@@ -73,11 +73,10 @@ impl Assembler {
     /// Reserves for all the rows to come, judging by this block's: growing by doubling would copy the
     /// events again and again, and hold them twice meanwhile.
     fn make_room(&mut self, chunk: &Chunk) {
-        let (events, rows) = (&mut self.log.columns.events, chunk.columns.events.len());
+        let (events, rows) = (&self.log.columns.events, chunk.columns.events.len());
         if events.capacity() - events.len() < rows {
             let expected = 1.25 * rows as f64 * self.unread_bytes as f64 / chunk.bytes as f64;
-            // It is only a guess, so a refusal is no error.
-            let _ = events.try_reserve((expected as usize).min(limits::EVENTS));
+            self.log.columns.reserve_like(&chunk.columns, (expected as usize).min(limits::EVENTS));
         }
         self.unread_bytes = self.unread_bytes.saturating_sub(chunk.bytes as u64);
     }

@@ -36,6 +36,11 @@ impl<T: Copy + Default> Column<T> {
         if fields & bit == 0 { None } else { self.0.get(row).copied() }
     }
 
+    /// Makes room for `times` as many rows as `sample` has. It is a guess, so a refusal is no error.
+    fn reserve_like(&mut self, sample: &Self, times: usize) {
+        let _ = self.0.try_reserve(sample.0.len().saturating_mul(times));
+    }
+
     fn append(&mut self, first_row: usize, other: &Self, map: impl Fn(T) -> T) {
         if !other.0.is_empty() {
             self.0.resize(first_row, T::default());
@@ -127,6 +132,18 @@ impl Columns {
         }
         self.dimension = length;
         Ok(())
+    }
+
+    /// Makes room for about `rows` more events that log what those of `sample` do.
+    pub(crate) fn reserve_like(&mut self, sample: &Self, rows: usize) {
+        let _ = self.events.try_reserve(rows);
+        let times = rows.div_ceil(sample.events.len().max(1));
+        for (column, sample) in [(&mut self.ids, &sample.ids), (&mut self.ls, &sample.ls), (&mut self.offsets, &sample.offsets)] {
+            column.reserve_like(sample, times);
+        }
+        for (column, sample) in [(&mut self.shares, &sample.shares), (&mut self.ys, &sample.ys), (&mut self.steps, &sample.steps)] {
+            column.reserve_like(sample, times);
+        }
     }
 
     /// Adds the events of `block`, whose node codes `recode` turns into this log's. An error
