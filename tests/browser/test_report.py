@@ -84,7 +84,9 @@ def test_hovering_shows_what_the_log_line_says(report, visit):
     page.mouse.move(*middle(page.locator("#lanes .update").nth(3)))
     tooltip = page.inner_text("#tooltip")
     file, line = tooltip.splitlines()[-1].split(":")
-    logged = json.loads((ROOT / file).read_text().splitlines()[int(line) - 1])
+    text = (ROOT / file).read_text().splitlines()[int(line) - 1]
+    assert text[:200] in tooltip
+    logged = json.loads(text)
     assert tooltip.startswith(f"node {logged['node']}: update")
     assert float(re.search(r"\ny = (.+)", tooltip)[1]) == pytest.approx(logged["y"], rel=1e-6)
     z = re.search(r"\nz = \((.+)\)", tooltip)[1].split(",")

@@ -138,10 +138,14 @@ impl Columns {
     pub(crate) fn reserve_like(&mut self, sample: &Self, rows: usize) {
         let _ = self.events.try_reserve(rows);
         let times = rows.div_ceil(sample.events.len().max(1));
-        for (column, sample) in [(&mut self.ids, &sample.ids), (&mut self.ls, &sample.ls), (&mut self.offsets, &sample.offsets)] {
+        for (column, sample) in
+            [(&mut self.ids, &sample.ids), (&mut self.ls, &sample.ls), (&mut self.offsets, &sample.offsets)]
+        {
             column.reserve_like(sample, times);
         }
-        for (column, sample) in [(&mut self.shares, &sample.shares), (&mut self.ys, &sample.ys), (&mut self.steps, &sample.steps)] {
+        for (column, sample) in
+            [(&mut self.shares, &sample.shares), (&mut self.ys, &sample.ys), (&mut self.steps, &sample.steps)]
+        {
             column.reserve_like(sample, times);
         }
     }

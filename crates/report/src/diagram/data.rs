@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use asyspa_files::escape;
 use asyspa_log::{EventKind, EventLog, LogError, Schedule};
 use asyspa_model::Time;
 use serde_json::{Value, json};
@@ -13,6 +14,7 @@ use crate::svg::shortened;
 /// No event takes fewer bytes than this, so more events than fit at that rate need not be tried.
 const LEAST_EVENT_BYTES: usize = 80;
 const WINDOW_EVENTS: usize = 1200;
+const LINE_CHARACTERS: usize = 240;
 const OVERVIEW_BINS: usize = 200;
 const OVERVIEW_ROWS: usize = 16;
 
@@ -104,8 +106,10 @@ impl Excerpt<'_> {
         let log = self.timeline.log;
         let parts = parts(self.timeline, &windows.iter().collect::<Vec<_>>());
         let mut files = Vec::new();
+        let events: Vec<usize> = windows.iter().flat_map(|window| &window.events).copied().collect();
+        let mut lines = log.line_texts(&events, LINE_CHARACTERS).into_iter();
         let shown: Result<Vec<_>, _> =
-            windows.iter().map(|window| self.window(window, &parts, &mut files)).collect();
+            windows.iter().map(|window| self.window(window, &parts, &mut lines, &mut files)).collect();
         let data = json!({
             "nodes": log.names().len(),
             "events": log.events().len(),
@@ -125,6 +129,7 @@ impl Excerpt<'_> {
         &self,
         window: &Window,
         parts: &HashMap<usize, Part>,
+        lines: &mut impl Iterator<Item = Option<String>>,
         files: &mut Vec<String>,
     ) -> Result<Value, LogError> {
         let Timeline { log, schedule, .. } = self.timeline;
@@ -142,7 +147,8 @@ impl Excerpt<'_> {
                 (EventKind::Send | EventKind::Recv, _) => "m",
                 _ => "i",
             };
-            let text = describe(self.timeline, index, part)?;
+            let mut text = describe(self.timeline, index, part)?;
+            text.extend(lines.next().flatten().map(|line| format!("\n\n{}", escape::terminal(&line))));
             events.push(json!([
                 self.time(index),
                 window.lane(event.node()),
