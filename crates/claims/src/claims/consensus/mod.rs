@@ -31,6 +31,8 @@ const STATEMENT: Statement = Statement {
 
 /// How many updates get a backward sweep.
 const SWEEPS: usize = 40;
+/// The rounding of x̄ and z, over the sum of all inputs. It stays behind when large inputs cancel.
+const CANCELLED: f64 = 1e-14;
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     if let Some(reason) = run.unmet(&[Hypothesis::PushSum, Hypothesis::Bounded]) {
@@ -50,7 +52,8 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
         };
         if form == Form::Printed || paper.verdict == Verdict::Violated { paper } else { sharp::judge(run, &sweeps, &paper) }
     });
-    Ok(outcome.with(figure(&errors, &sweeps)))
+    let figure = with_printed_violation(figure(&errors, &sweeps), &errors, &outcome.claims[0]);
+    Ok(outcome.with(figure))
 }
 
 /// ‖z − x̄‖ at one update, and how much of it may be rounding.
@@ -65,6 +68,7 @@ struct Sample {
 struct Errors {
     /// ‖x(0)‖ or ‖αg‖ for each broadcast.
     inputs: Vec<f64>,
+    total: f64,
     samples: Vec<Sample>,
     trace: Trace,
     paper: [Result<PaperBound, Box<Claim>>; 2],
@@ -80,7 +84,7 @@ impl Errors {
             inputs.push(norm(&values.x));
         }
         let paper = [Form::Printed, Form::Repaired].map(|form| PaperBound::new(run, form, inputs.iter().sum()));
-        let mut errors = Self { inputs, samples: Vec::new(), trace: Trace::geometric(), paper };
+        let mut errors = Self { total: inputs.iter().sum(), inputs, samples: Vec::new(), trace: Trace::geometric(), paper };
         let mut wanted = sampled_updates(run.observed.updates).into_iter().peekable();
         let mut complete = run.schedule.strays().is_empty();
         run.walk(|now| {
@@ -97,7 +101,8 @@ impl Errors {
         // The replay follows the logged weights, and the sweep the exact ones.
         let drift = (now.y.value / run.weights[now.update] - 1.0).abs() + now.y.error / now.y.value;
         let rounding = (now.z.entries.len() as f64).sqrt() * (now.z.error + now.expected_z.error + drift * now.z.size());
-        let sample = Sample { update: now.update, error, rounding };
+        let sample = Sample { update: now.update, error, rounding: rounding + CANCELLED * self.total };
+        self.total += push;
         self.paper.iter_mut().flatten().for_each(|bound| bound.take(now, push, sample));
         self.trace.push(now.instant as f64, error);
         self.samples.extend(sampled.then_some(sample));
@@ -126,4 +131,16 @@ fn figure(errors: &Errors, sweeps: &[Sweep]) -> Figure {
         figure.series.push(Series::of_log10("the paper's bound, repaired", Role::Bound, points));
     }
     figure
+}
+
+/// The printed form measures from another x̄, so its failure would not show otherwise.
+fn with_printed_violation(figure: Figure, errors: &Errors, printed: &Claim) -> Figure {
+    let instant = printed.tightest.as_ref().and_then(|place| place.k).filter(|_| printed.verdict == Verdict::Violated);
+    let (Some((instant, error)), Ok(paper)) = (instant.zip(printed.observed), &errors.paper[Form::Printed as usize]) else {
+        return figure;
+    };
+    let bound = paper.trace.points().into_iter().map(|(k, decayed)| (k, paper.log10_bound(decayed))).collect();
+    figure
+        .with(Series::of_log10("the paper's bound, printed", Role::Bound, bound))
+        .with(Series::new("error from the printed x̄, above it", Role::Marks, vec![(instant as f64, error)]))
 }
