@@ -1,5 +1,5 @@
 //! Lemma 1(a): every node updates in any b₁ consecutive instants. False as printed; the repaired
-//! bound is attained.
+//! bound is attained for every n, τ̲ and τ̄.
 
 use asyspa_log::LogError;
 

@@ -1,5 +1,6 @@
-//! Lemma 1(c): the counters l_i stay within nb of each other. False with the printed b, and loose
-//! with the repaired one: the graph's diameter times the observed b is enough.
+//! Lemma 1(c): the counters l_i stay within nb of each other. False with the printed b from five
+//! nodes on, and loose with the repaired one: the graph's diameter times the observed b is enough,
+//! and is attained on every graph.
 
 use asyspa_log::LogError;
 use asyspa_model::{Axis, Figure, Role, Series};

@@ -1,4 +1,5 @@
-//! Lemma 1(b): a message arrives within b₂ instants, and is used within b. False as printed.
+//! Lemma 1(b): a message arrives within b₂ instants, and is used within b. False as printed. The
+//! repaired b₂ is attained; the repaired b never is, as the worst b is (n−1)⌈(τ̄+τ)/τ̲⌉ + ⌈τ/τ̲⌉.
 
 use asyspa_log::LogError;
 

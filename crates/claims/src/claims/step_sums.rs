@@ -42,33 +42,61 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let outcome = match unmet {
         Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
         None => {
-            let gaps = widest_gaps(run);
-            Outcome::of(|form| judge(run, form, gaps))
+            let gaps = Gaps::of(run);
+            Outcome::of(|form| gaps.judge(run, form))
         }
     };
     Ok(outcome.with(figure(run, sums)))
 }
 
-/// The widest gap between two sums in the first and in the last quarter of the run.
-fn widest_gaps(run: &Run<'_>) -> [Option<Extreme<f64>>; 2] {
-    let (nodes, instants) = (run.observed.nodes, run.observed.instants);
-    let (mut sums, mut widest, mut unscanned) = (vec![0.0; nodes], [None; 2], 0);
-    for instant in 1..=instants {
-        let updates = run.schedule.updates_at(instant);
-        updates.clone().for_each(|update| sums[run.node_of(update)] += run.replay.steps[update]);
-        // A scan of all nodes for every n updates keeps the cost linear.
-        unscanned += updates.len();
-        let quarter = 4 * (instant - 1) / instants;
-        if unscanned >= nodes && (quarter == 0 || quarter == 3) {
-            unscanned = 0;
-            let (least, most) = sums.iter().fold((f64::INFINITY, 0f64), |(least, most), &sum| (least.min(sum), most.max(sum)));
-            keep_largest(&mut widest[quarter / 3], most - least, updates.end - 1);
-        }
-    }
-    widest
+/// The gap between the largest and the smallest sum, in the first and in the last quarter of the run.
+#[derive(Default)]
+struct Gaps {
+    widest: [Option<Extreme<f64>>; 2],
+    /// The gap over l-spread × ρ(min l) with rounding, the gap and that bound, where the first is largest.
+    tightest: Option<Extreme<(f64, f64, f64)>>,
 }
 
-fn judge(run: &Run<'_>, form: Form, gaps: [Option<Extreme<f64>>; 2]) -> Claim {
+impl Gaps {
+    fn of(run: &Run<'_>) -> Self {
+        let (nodes, instants) = (run.observed.nodes, run.observed.instants);
+        let (mut sums, mut counters, mut gaps, mut unscanned) = (vec![0.0; nodes], vec![1; nodes], Self::default(), 0);
+        let rounding: f64 = run.replay.step_errors.iter().sum();
+        for instant in 1..=instants {
+            let updates = run.schedule.updates_at(instant);
+            for update in updates.clone() {
+                sums[run.node_of(update)] += run.replay.steps[update];
+                counters[run.node_of(update)] = run.counters.after(update);
+            }
+            // A scan of all nodes for every n updates keeps the cost linear.
+            unscanned += updates.len();
+            let quarter = 4 * (instant - 1) / instants;
+            if unscanned >= nodes && (quarter == 0 || quarter == 3) {
+                unscanned = 0;
+                let (least, most) = sums.iter().fold((f64::INFINITY, 0f64), |(least, most), &sum| (least.min(sum), most.max(sum)));
+                keep_largest(&mut gaps.widest[quarter / 3], most - least, updates.end - 1);
+                if let Some(stepsize) = run.stepsize {
+                    let (lowest, highest) = counters.iter().fold((u64::MAX, 0), |(low, high), &l| (low.min(l), high.max(l)));
+                    let bound = (highest - lowest) as f64 * stepsize.at(lowest);
+                    let load = (most - least) / (bound + rounding + 1e-9 * most).max(f64::MIN_POSITIVE);
+                    keep_largest(&mut gaps.tightest, (load, most - least, bound), updates.end - 1);
+                }
+            }
+        }
+        gaps
+    }
+
+    /// The trend, unless the bound that gives the limit is broken.
+    fn judge(&self, run: &Run<'_>, form: Form) -> Claim {
+        let trend = trend(run, form, self.widest);
+        let Some(Extreme { value: (load, gap, bound), at }) = self.tightest else { return trend };
+        let broken = || format!("Two sums differ by {}, where l-spread × ρ(min l) is {}.", number(gap), number(bound));
+        let claim = if load > 1.0 { Claim::new(&STATEMENT, form, Verdict::Violated, broken()) } else { trend };
+        claim.below(gap, bound).at(run.place_of_update(at))
+    }
+}
+
+fn trend(run: &Run<'_>, form: Form, gaps: [Option<Extreme<f64>>; 2]) -> Claim {
     let long_enough = run.timing.update_counts.iter().all(|&count| count >= FEWEST_UPDATES);
     let Some((early, late)) = gaps[0].zip(gaps[1]).filter(|_| long_enough) else {
         return Claim::new(&STATEMENT, form, Verdict::Unknown, "The run is too short to show a trend: log a longer one.");
@@ -80,7 +108,7 @@ fn judge(run: &Run<'_>, form: Form, gaps: [Option<Extreme<f64>>; 2]) -> Claim {
     } else {
         (Verdict::Unknown, format!("{figures}: log a longer run to see a trend."))
     };
-    let mut claim = Claim::new(&STATEMENT, form, verdict, message).at(run.place_of_update(late.at)).with("first_quarter", early.value);
+    let mut claim = Claim::new(&STATEMENT, form, verdict, message).at(run.place_of_update(late.at)).with("first_quarter", early.value).with("last_quarter", late.value);
     claim.observed = Some(late.value);
     claim
 }
