@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use asyspa_claims::{Form, Options, Statement};
 use asyspa_files::{Guard, escape};
-use asyspa_model::words::list;
+use asyspa_model::Figure;
+use asyspa_model::words::{count, list};
 use asyspa_problems::Problem;
 use asyspa_report::{Folder, space_time_svg, text};
-use asyspa_search::{Case, Report, Settings, Witness};
+use asyspa_search::{Case, Grid, Settings, Witness};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
 
 use super::Status;
 use crate::console;
@@ -22,11 +24,13 @@ use crate::training::interrupt;
 #[command(after_help = "Examples:
   asyspa falsify activation-window --out case
   asyspa falsify counter-spread --form repaired --seconds 10
+  asyspa falsify --exhaustive --grid 4,7,3
 
 The exit code is 1 when a counterexample is found, and 0 when none is.")]
 pub struct Args {
     /// The claim's id or its number in the paper; `asyspa claims` lists them
-    claim: String,
+    #[arg(required_unless_present = "exhaustive")]
+    claim: Option<String>,
     /// The form of the claim to search against
     #[arg(long, value_enum, default_value = "printed")]
     form: Wording,
@@ -36,6 +40,15 @@ pub struct Args {
     /// Seed the search
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    /// Cover every schedule of two and three nodes, and set the worst beside Lemma 1's bounds
+    #[arg(long, conflicts_with = "seed")]
+    exhaustive: bool,
+    /// The shortest gap, the longest gap and the longest delay of those schedules, in ticks
+    #[arg(long, value_name = "MIN,MAX,DELAY", default_value = "4,7,3", requires = "exhaustive")]
+    grid: Grid,
+    /// Their most ticks [default: until a longer schedule can bring nothing new]
+    #[arg(long, value_name = "TICKS", requires = "exhaustive", value_parser = clap::value_parser!(u32).range(1..))]
+    horizon: Option<u32>,
     /// Write the case, its pictures and the report into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -58,7 +71,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Status> {
-    let statement = statement(&args.claim)?;
+    let statement = args.claim.as_deref().map(statement).transpose()?;
     let mut settings = Settings::new(match args.form {
         Wording::Printed => Form::Printed,
         Wording::Repaired => Form::Repaired,
@@ -68,29 +81,53 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
         // Better to learn of a folder that cannot be written before the search than after it.
         drop(Guard::default().stage(out.join("report.json"), "")?);
     }
+    let found = match statement {
+        Some(statement) if !args.exhaustive => search(&args, statement, &settings)?,
+        _ => exhaust(&args, statement, &settings)?,
+    };
+    Ok(if found { Status::Found } else { Status::Clean })
+}
 
-    let interrupt = interrupt()?;
-    let style = ProgressStyle::with_template("{elapsed} {human_pos} cases")?;
-    let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+fn search(args: &Args, statement: &Statement, settings: &Settings) -> anyhow::Result<bool> {
+    let (interrupt, bar) = (interrupt()?, progress("{elapsed} {human_pos} cases")?);
     let is_shown = !bar.is_hidden();
-    let report = asyspa_search::falsify_watched(statement.id, &settings, &|cases| {
+    let report = asyspa_search::falsify_watched(statement.id, settings, &|cases| {
         if is_shown && cases.is_multiple_of(16) {
             bar.set_position(cases);
         }
         !interrupt.load(Ordering::Relaxed)
     })?;
     drop(bar);
-    ensure!(report.case.is_some(), "the search ended before it had judged a case: give it more --seconds");
+    let case = report
+        .case
+        .as_ref()
+        .context("the search ended before it had judged a case: give it more --seconds")?;
+    conclude(args, &report, &text::search(statement, &report), &[case])?;
+    Ok(report.found)
+}
 
-    let words = text::search(statement, &report);
-    let replay = args.out.as_deref().map(|out| write(out, &report, &words)).transpose()?;
-    if args.json {
-        console::print_json(&report)?;
-    } else {
-        let hint = || "Add --out DIR to keep the case and a picture of it.".to_owned();
-        console::print(&format!("{words}\n{}\n", replay.unwrap_or_else(hint)))?;
-    }
-    Ok(if report.found { Status::Found } else { Status::Clean })
+fn exhaust(args: &Args, statement: Option<&Statement>, settings: &Settings) -> anyhow::Result<bool> {
+    let (interrupt, bar) = (interrupt()?, progress("{elapsed} enumerating")?);
+    let census = asyspa_search::enumerate(
+        statement.map(|statement| statement.id),
+        args.grid,
+        args.horizon,
+        settings,
+        &|| {
+            bar.tick();
+            !interrupt.load(Ordering::Relaxed)
+        },
+    )?;
+    drop(bar);
+    let cases: Vec<_> = census.worst.iter().map(|worst| &worst.case).collect();
+    conclude(args, &census, &text::census(&census), &cases)?;
+    Ok(census.found)
+}
+
+fn progress(template: &str) -> anyhow::Result<ProgressBar> {
+    Ok(ProgressBar::no_length()
+        .with_style(ProgressStyle::with_template(template)?)
+        .with_finish(ProgressFinish::AndClear))
 }
 
 fn statement(query: &str) -> anyhow::Result<&'static Statement> {
@@ -107,29 +144,55 @@ fn statement(query: &str) -> anyhow::Result<&'static Statement> {
     }
 }
 
-/// Writes the folder, and says how to replay its case.
-fn write(out: &Path, report: &Report, words: &str) -> anyhow::Result<String> {
-    let (guard, witness) = (Guard::default(), report.case.as_ref().context("there is no case to write")?);
-    let mut folder = Folder::new(out, &guard);
-    folder.add(&witness.file, &witness.contents)?;
-    let command = draw(witness, &mut folder)?;
-    folder.add("explanation.txt", anstream::adapter::strip_str(words).to_string())?;
-    folder.add("report.json", serde_json::to_string_pretty(report)? + "\n")?;
-    let files = folder.commit()?;
-    let names = files.iter().filter_map(|file| file.file_name()).map(|name| name.display());
-    let path = out.join(&witness.file).display().to_string();
-    Ok(format!("Wrote {}.\nReplay it: asyspa {command} {}", list(names), escape::terminal(&path)))
+/// Writes the folder, if one is wanted, and prints the report.
+fn conclude(args: &Args, report: &impl Serialize, words: &str, cases: &[&Witness]) -> anyhow::Result<()> {
+    let last_words = match &args.out {
+        Some(out) => write(out, report, words, cases)?,
+        None => "Add --out DIR to keep each case with a picture.\n".to_owned(),
+    };
+    if args.json {
+        console::print_json(report)
+    } else {
+        Ok(console::print(&format!("{words}\n{last_words}"))?)
+    }
 }
 
-/// Adds the pictures of a case, and names the subcommand that replays it.
-fn draw(witness: &Witness, folder: &mut Folder<'_>) -> anyhow::Result<&'static str> {
+/// Writes the folder, and says how to replay its cases.
+fn write(out: &Path, report: &impl Serialize, words: &str, cases: &[&Witness]) -> anyhow::Result<String> {
+    let guard = Guard::default();
+    let (mut folder, mut commands) = (Folder::new(out, &guard), String::new());
+    for case in cases {
+        folder.add(&case.file, &case.contents)?;
+        let (command, figures) = draw(case, &mut folder)?;
+        // Several cases' plots would share their names.
+        folder.add_figures(figures.iter().filter(|_| cases.len() == 1))?;
+        commands += &format!("  asyspa {command} {}\n", shell_word(&out.join(&case.file)));
+    }
+    folder.add("explanation.txt", anstream::adapter::strip_str(words).to_string())?;
+    folder.add("report.json", serde_json::to_string_pretty(report)? + "\n")?;
+    Ok(format!(
+        "Wrote {} to {}. To replay:\n{commands}",
+        count(folder.commit()?.len(), "file"),
+        shell_word(out)
+    ))
+}
+
+fn shell_word(path: &Path) -> String {
+    let text = escape::terminal(&path.to_string_lossy()).into_owned();
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
+    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// Adds a log's diagram. Gives the subcommand that replays the case, and its claim's plots.
+fn draw(witness: &Witness, folder: &mut Folder<'_>) -> anyhow::Result<(&'static str, Vec<Figure>)> {
     let claim = &witness.claim;
     let (command, figures) = match &witness.case {
         Case::Log(log) => {
             let audit = asyspa_claims::audit(log, &Options::default())?;
             let title = format!("{}, {}: {}", claim.id, claim.form, claim.message);
             let highlight = claim.tightest.as_ref().and_then(|place| place.event);
-            folder.add("diagram.svg", space_time_svg(log, &audit.schedule, &title, highlight))?;
+            let name = witness.file.replace(".jsonl", "-diagram.svg");
+            folder.add(&name, space_time_svg(log, &audit.schedule, &title, highlight))?;
             ("audit", audit.figures)
         }
         Case::Method(run) => {
@@ -138,6 +201,5 @@ fn draw(witness: &Witness, folder: &mut Folder<'_>) -> anyhow::Result<&'static s
         _ => bail!("this release cannot draw the case"),
     };
     let stem = if claim.id == "weight-floor" { "weights" } else { claim.id };
-    folder.add_figures(figures.iter().filter(|figure| figure.name.starts_with(stem)))?;
-    Ok(command)
+    Ok((command, figures.into_iter().filter(|figure| figure.name.starts_with(stem)).collect()))
 }

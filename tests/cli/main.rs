@@ -2,6 +2,7 @@
 
 mod audit;
 mod demo;
+mod falsify;
 mod faults;
 mod gsm;
 mod matrices;

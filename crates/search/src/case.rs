@@ -74,9 +74,19 @@ impl Witness {
         aim: Aim,
         explain: impl FnOnce(&Claim) -> String,
     ) -> Result<Self, SearchError> {
+        Self::named(aim.id, case, aim, explain)
+    }
+
+    /// The same for a file whose name begins with `stem`.
+    pub(crate) fn named(
+        stem: &str,
+        case: &Case,
+        aim: Aim,
+        explain: impl FnOnce(&Claim) -> String,
+    ) -> Result<Self, SearchError> {
         let (file, contents, case, nodes, updates) = match case {
             Case::Log(log) => {
-                let (file, mut bytes) = (format!("{}.jsonl", aim.id), Vec::new());
+                let (file, mut bytes) = (format!("{stem}.jsonl"), Vec::new());
                 log.write_json_lines(&mut bytes)?;
                 let contents = String::from_utf8_lossy(&bytes).into_owned();
                 let log = asyspa_log::read_from(&file, Cursor::new(bytes), &ReadOptions::default())?;
@@ -88,7 +98,7 @@ impl Witness {
                 let contents = run.to_toml()?;
                 let run = RunFile::parse(&contents)?;
                 let (nodes, steps) = (Problem::new(&run.problem)?.nodes(), run.method.steps);
-                (format!("{}.toml", aim.id), contents, Case::from(run), nodes, steps)
+                (format!("{stem}.toml"), contents, Case::from(run), nodes, steps)
             }
         };
         let claim = case.judge(aim)?;

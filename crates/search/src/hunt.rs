@@ -130,11 +130,14 @@ impl Hunt<'_> {
         let mut grace_began = None;
         let mut has_time =
             || self.has_time() || grace_began.get_or_insert_with(Instant::now).elapsed() < GRACE;
-        while let Some(simpler) =
-            space.simpler(&point).into_iter().take_while(|_| has_time()).find(is_as_good)
-        {
-            point = simpler;
+        loop {
+            // If it could grow, cutting and simplifying might undo each other for ever.
+            let size = space.size(&point);
+            let mut candidates = space.simpler(&point).into_iter().take_while(|_| has_time());
+            match candidates.find(|simpler| space.size(simpler) <= size && is_as_good(simpler)) {
+                Some(simpler) => point = simpler,
+                None => return point,
+            }
         }
-        point
     }
 }

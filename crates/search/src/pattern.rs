@@ -120,6 +120,10 @@ impl Pattern {
         self.clocks.len()
     }
 
+    pub fn rounds(&self) -> u32 {
+        self.rounds
+    }
+
     pub fn mutate(&mut self, extent: Extent, random: &mut Random) {
         let nudged = |value: u32, least: u32, random: &mut Random| {
             let step = if random.random_bool(0.7) { 1 } else { random.random_range(1..=LONGEST / 2) };
@@ -127,7 +131,7 @@ impl Pattern {
         };
         let (node, link) = (random.random_range(0..self.nodes()), random.random_range(0..self.links.len()));
         let (clock, trips) = (&mut self.clocks[node], &mut self.links[link].trips);
-        match random.random_range(0..10) {
+        match random.random_range(0..11) {
             0 | 1 => clock.first = nudged(clock.first, 1, random),
             2 | 3 => clock.gaps.choose_mut(random).into_iter().for_each(|gap| *gap = nudged(*gap, 1, random)),
             4 | 5 => {
@@ -142,6 +146,15 @@ impl Pattern {
                 match self.links.iter().position(|link| (link.from, link.to) == (from, to)) {
                     Some(index) => drop(self.links.remove(index)),
                     None => self.links.push(Link { from, to, trips }),
+                }
+            }
+            9 => {
+                // Lemma 1's bounds fall only when all gaps or all delays shrink together.
+                let gap = clock.gaps[0];
+                if random.random() {
+                    self.map_ticks(|ticks| ticks.midpoint(gap), |delay| delay);
+                } else {
+                    self.map_ticks(|ticks| ticks, |delay| delay / 2);
                 }
             }
             _ => {

@@ -2,7 +2,6 @@
 
 use asyspa_claims::{Claim, Options, audit};
 use asyspa_model::words::duration;
-use rand::RngExt;
 
 use crate::Case;
 use crate::pattern::{Extent, Pattern};
@@ -43,7 +42,7 @@ impl Space for Schedules {
     }
 
     fn cut(&self, pattern: &Pattern, random: &mut Random) -> Option<Pattern> {
-        let extent = Extent { nodes: pattern.nodes(), rounds: random.random_range(2..=self.extent.rounds) };
+        let extent = Extent { nodes: pattern.nodes(), rounds: pattern.rounds() };
         let mut starts = std::iter::repeat_with(|| Pattern::random(extent, random)).take(200);
         starts.find(|start| self.size(start) < self.size(pattern))
     }

@@ -12,7 +12,7 @@ use asyspa_model::words::list;
 
 use layout::{BOLD, DIM, Text};
 pub use method::{method, method_sweep};
-pub use search::search;
+pub use search::{census, search};
 pub use statements::{statement, statement_list};
 
 /// An audit on about one screen: the outcome, the findings, the measures and the verdicts.

@@ -1,16 +1,20 @@
 //! What a search for a counterexample found.
 
-use anstyle::AnsiColor;
+use anstyle::{AnsiColor, Style};
 use asyspa_claims::{Form, Statement};
 use asyspa_model::words::{count, digits};
-use asyspa_search::Report;
+use asyspa_search::{Census, Report};
 
 use super::layout::{BOLD, Text};
 
 /// The outcome of a search against `statement`, its case, and what it covered.
 pub fn search(statement: &Statement, report: &Report) -> String {
     let mut text = Text::default();
-    headline(&mut text, statement, report.form, report.found);
+    headline(&mut text, &format!("{} ({})", statement.id, statement.paper), report.form, report.found);
+    text.labelled(BOLD, "Printed   ", statement.printed);
+    if report.found || report.form == Form::Repaired {
+        text.labelled(BOLD, "Repaired  ", statement.repaired);
+    }
     if let Some(case) = &report.case {
         let size = format!("{} and {}.", count(case.nodes, "node"), count(case.updates as usize, "update"));
         let lead = if report.found { "Case      " } else { "Tightest  " };
@@ -35,17 +39,53 @@ pub fn search(statement: &Statement, report: &Report) -> String {
     text.finish()
 }
 
-fn headline(text: &mut Text, statement: &Statement, form: Form, found: bool) {
-    let (opening, colour) = if found {
-        ("Found a counterexample", AnsiColor::Red)
-    } else {
-        ("Found no counterexample", AnsiColor::Green)
-    };
-    let headline = format!("{opening} to {} ({}) as {form}.", statement.id, statement.paper);
-    text.styled_paragraph(colour.on_default().bold(), &headline);
+/// The worst values over every small schedule, beside Lemma 1's bounds.
+pub fn census(census: &Census) -> String {
+    let mut text = Text::default();
+    headline(&mut text, census.claim.unwrap_or("Lemma 1"), census.form, census.found);
+    text.paragraph("", &format!("Every schedule on every strongly connected graph, with {}:", census.grid));
     text.blank();
-    text.labelled(BOLD, "Printed   ", statement.printed);
-    if found || form == Form::Repaired {
-        text.labelled(BOLD, "Repaired  ", statement.repaired);
+    let widths = [7, 10, 7, 9, 10, 10, 0];
+    for (heading, width) in
+        ["nodes", "quantity", "worst", "printed", "repaired", "states", "horizon"].iter().zip(widths)
+    {
+        text.cell(BOLD, heading, width);
     }
+    text.blank();
+    for worst in &census.worst {
+        let plain = |cell: &dyn ToString| (Style::new(), cell.to_string());
+        let bound = |bound: u64| {
+            if worst.value > bound {
+                (AnsiColor::Red.on_default(), format!("{bound} ✗"))
+            } else {
+                plain(&bound)
+            }
+        };
+        let horizon = worst.horizon.map_or("any length".to_owned(), |ticks| count(ticks as usize, "tick"));
+        let (nodes, quantity, value) = (plain(&worst.nodes), plain(&worst.quantity), plain(&worst.value));
+        let cells = [
+            nodes,
+            quantity,
+            value,
+            bound(worst.printed),
+            bound(worst.repaired),
+            plain(&worst.states),
+            plain(&horizon),
+        ];
+        cells.iter().zip(widths).for_each(|((style, cell), width)| text.cell(*style, cell, width));
+        text.blank();
+    }
+    if census.worst.iter().any(|worst| worst.horizon.is_some()) {
+        text.paragraph("note: ", "A row that ends at a number of ticks met --horizon, --seconds or the limit on states. Longer schedules may be worse.");
+    }
+    text.finish()
+}
+
+fn headline(text: &mut Text, claim: &str, form: Form, found: bool) {
+    let (amount, colour) = if found { ("a", AnsiColor::Red) } else { ("no", AnsiColor::Green) };
+    text.styled_paragraph(
+        colour.on_default().bold(),
+        &format!("Found {amount} counterexample to {claim} as {form}."),
+    );
+    text.blank();
 }

@@ -20,6 +20,12 @@ macro_rules! register {
 register! {
     activation_window,
     message_window,
+    counter_spread,
+    augmented_system,
+    contraction,
+    weight_floor,
+    consensus,
+    step_sums,
     gsm_convergence,
     gsm_rate,
     gsm_holder_rate,
