@@ -1,9 +1,19 @@
-//! One module for each claim, in the paper's order. `PROPTEST_CASES` asks for a longer run, and
+//! One module for each claim. `PROPTEST_CASES` asks for a longer run, and
 //! `PROPTEST_RNG_SEED` for other cases.
 
+mod exact;
+mod naive;
 mod support;
 
 mod activation_window;
+mod augmented_system;
+mod consensus;
+mod contraction;
+mod counter_spread;
+mod generators;
+mod message_window;
+mod step_sums;
+mod weight_floor;
 
 mod method;
 

@@ -3,8 +3,12 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use asyspa_claims::{Claim, Options, Verdict, check};
-use asyspa_log::EventLog;
+use asyspa_claims::{Audit, Claim, Options, Verdict, audit, check};
+use asyspa_log::{EventLog, ReadOptions};
+use asyspa_model::{Digraph, Time};
+use asyspa_problems::Abs;
+use asyspa_proofs_checks::generators::{Timeline, Trip};
+use asyspa_run::{Algorithm, Plan};
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner};
 
@@ -21,19 +25,17 @@ impl Reached {
 
 /// Tests a property on `cases` seeded cases, and then that each hard case it names was reached.
 #[track_caller]
-pub fn for_all<S: Strategy>(
+pub fn for_all<S: Strategy + Send>(
     cases: u32,
     strategy: S,
     test: impl Fn(S::Value, &Reached) -> TestCaseResult + Send,
-) where
-    S: Send,
-{
+) {
     let mut config = Config { failure_persistence: None, ..Config::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {
         config.cases = cases;
     }
     if config.rng_seed == RngSeed::Random {
-        config.rng_seed = RngSeed::Fixed(1808_04118);
+        config.rng_seed = RngSeed::Fixed(180_804_118);
     }
     // The checkers call rayon, which is quickest from inside a pool that nothing else uses.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
@@ -53,4 +55,37 @@ pub fn both_forms(id: &str, log: &EventLog) -> [Claim; 2] {
 
 pub fn is_violated(claim: &Claim) -> bool {
     claim.verdict == Verdict::Violated
+}
+
+pub fn audited(log: &EventLog) -> Audit {
+    audit(log, &Options::default()).unwrap()
+}
+
+/// The printed verdict on a log of `counterexamples/`, which must refute that form alone.
+pub fn refuted_as_printed(id: &str, file: &str) -> Claim {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("counterexamples").join(file);
+    let log = asyspa_log::read(&[path], &ReadOptions::default()).unwrap();
+    let [printed, repaired] = both_forms(id, &log);
+    assert!(is_violated(&printed), "{}", printed.message);
+    assert!(matches!(repaired.verdict, Verdict::Holds | Verdict::Vacuous), "{}", repaired.message);
+    assert!(audited(&log).findings.is_empty(), "the run itself must be a correct one");
+    printed
+}
+
+/// A schedule in whole seconds on which every message travels alike.
+pub fn uniform(graph: Digraph, updates: Vec<Vec<u32>>, trip: Trip) -> Timeline {
+    Timeline::new(graph, Time::from_seconds(1.0), updates, |_, _, _| trip).unwrap()
+}
+
+/// AsySPA with ρ(k) = 1/k on f_i(x) = |x − i|, from the starts of the exact runs.
+pub fn simulation(timeline: &Timeline) -> (Plan, Abs) {
+    let column =
+        |entry: fn(usize) -> f64| (0..timeline.graph().nodes()).map(|node| vec![entry(node)]).collect();
+    let plan = Plan::new(Algorithm::ASYSPA, timeline.graph().clone(), "1/k".parse().unwrap());
+    (plan.start(column(crate::exact::start)), Abs::new(column(|node| node as f64)).unwrap())
+}
+
+pub fn simulated(timeline: &Timeline) -> EventLog {
+    let (plan, objective) = simulation(timeline);
+    timeline.simulate(&plan, &objective).unwrap()
 }
