@@ -19,10 +19,10 @@ const JITTER: f64 = 0.1;
 const SLOWED_SECONDS: f64 = 0.02;
 const PACED_SECONDS: f64 = 0.05;
 
-/// a in the constant stepsize. The paper's 0.1 would take five times as many updates.
-pub(crate) const CONSTANT: f64 = 0.5;
-/// A run gives up on the target after so many gradients of the whole data set.
-const MOST_PASSES: u64 = 10_000;
+/// a in the constant stepsize. The paper's 0.1 would take two and a half times as many updates.
+pub(crate) const CONSTANT: f64 = 0.25;
+/// A run gives up on the target once a node's updates, each counted as its a, add up to this.
+const MOST_STEPS: f64 = 5000.0;
 const SAMPLES: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -38,26 +38,29 @@ impl Pace {
     pub fn describe(self) -> String {
         let ms = |seconds: f64| asyspa_model::words::number(1e3 * seconds);
         let updates = match self {
-            Self::Computing { .. } => format!("an update takes {}/n ms", ms(GRADIENT_SECONDS)),
+            Self::Computing { .. } => "nodes update back to back".to_owned(),
             Self::Uneven { .. } => format!("node i updates every i^β × {} ms", ms(PACED_SECONDS)),
         };
-        let (jitter, message) = (100.0 * JITTER, ms(MESSAGE_SECONDS));
+        let (gradient, message, jitter) = (ms(GRADIENT_SECONDS), ms(MESSAGE_SECONDS), 100.0 * JITTER);
         format!(
-            "Virtual time: {updates} ± {jitter}%; a message takes {message} ms to send and {message} ms to arrive."
+            "Virtual time: a gradient takes {gradient}/n ms, a message {message} ms to send and {message} ms to travel; {updates} (±{jitter}%)."
         )
     }
 
     fn timing(self, nodes: usize) -> Timing {
+        let gradient = Time::from_seconds(GRADIENT_SECONDS / nodes as f64);
         let timing = match self {
             Self::Uneven { beta } => Timing::uneven(nodes, Time::from_seconds(PACED_SECONDS), beta),
             Self::Computing { slowed } => {
-                let even = Timing::uneven(nodes, Time::from_seconds(GRADIENT_SECONDS / nodes as f64), 0.0);
+                let even = Timing::uneven(nodes, gradient, 0.0);
                 (0..slowed)
                     .fold(even, |timing, node| timing.extra_wait(node, Time::from_seconds(SLOWED_SECONDS)))
             }
         };
         let message = Time::from_seconds(MESSAGE_SECONDS);
-        timing.jitter(JITTER).send_cost(message).delay(Delay::Constant(message))
+        // The simulator's updates take no time. Holding their messages for the time of the gradient
+        // makes them as stale as real ones, and keeps the counter l from running ahead.
+        timing.jitter(JITTER).send_cost(message).delay(Delay::Constant(gradient + message))
     }
 }
 
@@ -110,7 +113,7 @@ impl Trial {
         let plan = Plan::new(self.algorithm, self.graph.build(self.nodes, seed), stepsize);
         let plan = match self.seconds {
             Some(seconds) => plan.time(Time::from_seconds(seconds)),
-            None => plan.updates(MOST_PASSES * self.nodes as u64),
+            None => plan.updates((MOST_STEPS / self.scale) as u64 * self.nodes as u64),
         };
         let start = error(&vec![0.0; problem.dimension()]);
         let mut samples = vec![Sample { error: start, range: (start, start), ..Sample::default() }];

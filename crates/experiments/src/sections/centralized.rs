@@ -14,7 +14,7 @@ pub(super) const EXPERIMENT: Experiment =
     Experiment { name: "centralized", title: "AsySPA on 3 to 24 nodes against gradient descent on one", run };
 
 /// Runs with the printed stepsize take n times the updates, so only these sizes get one.
-const PRINTED_SIZES: [usize; 2] = [3, 12];
+const PRINTED_SIZES: [usize; 2] = [3, 6];
 
 fn run(lab: &Lab) -> Outcome {
     let gains = speedups(lab, |trial| trial)?;
@@ -28,13 +28,17 @@ fn run(lab: &Lab) -> Outcome {
     let (figure, _) = plot(lab, "centralized", "AsySPA against the centralized method", &usual)?;
 
     let printed = PRINTED_SIZES.map(|nodes| Trial { scale: CONSTANT / nodes as f64, ..Trial::usual(nodes) });
-    let (printed_figure, gains) =
-        plot(lab, "centralized-printed", "The same with the stepsize as printed", &printed)?;
+    let (printed_figure, gains) = plot(
+        lab,
+        "centralized-printed",
+        "AsySPA against the centralized method, stepsize as printed",
+        &printed,
+    )?;
     let caption = figures::caption(lab, &printed[0], &format!("{CONSTANT}/nₛ in every run"));
     let printed = Conclusion::new(
         "The same, with one stepsize a/nₛ for both methods, as printed",
-        "the speed-up is above 1 at n = 3, and at least half as large again at n = 12",
-        format!("speed-ups {} at n = 3, 12", listed(gains.clone())),
+        "the speed-up is above 1 at n = 3, and at least half as large again at n = 6",
+        format!("speed-ups {} at n = 3, 6", listed(gains.clone())),
         [(1.0, gains[0]), (1.5 * gains[0], gains[1])],
     );
     Ok(Results {

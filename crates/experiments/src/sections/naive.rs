@@ -18,13 +18,14 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
 };
 
 /// a in a/√k. With the paper's 1, every run would still be far from its limit at the end.
-const SCALE: f64 = 20.0;
+const SCALE: f64 = 5.0;
 
 fn run(lab: &Lab) -> Outcome {
     let base = Trial { scale: SCALE, decay: 0.5, seconds: Some(lab.seconds(300.0)), ..Trial::usual(NODES) };
     let mut results = compare(lab, "naive", "AsySPA against the naive method on 12 nodes", base)?;
     let even = Trial { sorted: false, ..base };
-    let mut contrast = compare(lab, "naive-even", "The same with the rows dealt out evenly", even)?;
+    let mut contrast =
+        compare(lab, "naive-even", "AsySPA against the naive method, rows dealt out evenly", even)?;
     results.figures.append(&mut contrast.figures);
     let first = contrast.conclusions.swap_remove(0);
     results

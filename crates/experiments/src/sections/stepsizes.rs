@@ -10,7 +10,7 @@ use crate::{Conclusion, Lab, Results, figures};
 pub(super) const EXPERIMENT: Experiment =
     Experiment { name: "stepsizes", title: "A constant stepsize against diminishing ones", run };
 
-const SCALES: [f64; 3] = [1.0, 5.0, 20.0];
+const SCALES: [f64; 3] = [1.0, 2.0, 5.0];
 
 fn run(lab: &Lab) -> Outcome {
     let constant = Trial { seconds: Some(lab.seconds(75.0)), ..Trial::usual(NODES) };

@@ -11,7 +11,7 @@ pub(super) const EXPERIMENT: Experiment =
     Experiment { name: "svm", title: "AsySPA, SynSPA and the naive method on the SVM", run };
 
 /// a in a/√k. The hinges of one row add up to a steeper slope than its softmax has.
-const SCALE: f64 = 5.0;
+const SCALE: f64 = 2.0;
 
 fn run(lab: &Lab) -> Outcome {
     let seconds = Some(lab.seconds(300.0));

@@ -12,7 +12,6 @@ mod table;
 
 use asyspa_files::FileError;
 
-use pulp::Arch;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -106,18 +105,13 @@ pub(crate) struct Dataset {
 }
 
 impl Dataset {
-    pub fn load(source: &impl Source, selection: &Selection) -> Result<Self, ProblemError> {
-        Self::load_for(Arch::new(), source, selection)
-    }
-
     /// A single node's rows are kept on a second reading, so the rest are never in memory.
-    pub fn load_for(arch: Arch, source: &impl Source, selection: &Selection) -> Result<Self, ProblemError> {
+    pub fn load(source: &impl Source, selection: &Selection) -> Result<Self, ProblemError> {
         let (survey, mut raw, Scanned { names, mut notes }) =
             Survey::take(source, |_| selection.only_node.is_none())?;
         let unusable = |cause| FileError::unusable(&source.name(), cause);
         let (classes, labels) = survey.classes.sorted(&mut notes).map_err(unusable)?;
-        let recipe =
-            Preprocessing::new(arch, &survey, names, classes.len(), selection.standardize, &mut notes);
+        let recipe = Preprocessing::new(&survey, names, classes.len(), selection.standardize, &mut notes);
         let recipe = recipe.map_err(unusable)?;
         let hands = selection.deal(&labels)?;
         let stride = labels.len().div_ceil(SAMPLE_ROWS);

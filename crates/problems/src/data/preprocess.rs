@@ -57,7 +57,6 @@ pub(super) struct Preprocessing {
 
 impl Preprocessing {
     pub fn new(
-        arch: Arch,
         survey: &Survey,
         names: Vec<Option<String>>,
         classes: usize,
@@ -81,7 +80,12 @@ impl Preprocessing {
             feature.column.into_iter().for_each(|column| destinations[column] = Some(index));
         }
         let shifted = (0..features.len()).filter(|&index| features[index].shift != 0.0).collect();
-        Ok(Self { shape: Shape { arch, features: features.len(), classes }, features, destinations, shifted })
+        Ok(Self {
+            shape: Shape { arch: Arch::new(), features: features.len(), classes },
+            features,
+            destinations,
+            shifted,
+        })
     }
 
     /// The (feature, value) pairs of a row, whose columns must be in order.

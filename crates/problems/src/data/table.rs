@@ -7,6 +7,7 @@ use super::columns::{Heading, Headings, Role};
 use super::{DataFile, Scanned, Visit};
 
 const MISSING: [&str; 8] = ["", "?", "na", "n/a", "nan", "null", "#n/a", "<na>"];
+const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 /// So many rows that count up by one are an index, and no coincidence.
 const COUNTED_ROWS: usize = 20;
 
@@ -156,6 +157,9 @@ impl Reader {
                         "{} is empty in the first rows, but not here",
                         self.headings.cite(column)
                     ));
+                }
+                Role::Skipped if column == 0 && TOTALS.iter().any(|word| cell.eq_ignore_ascii_case(word)) => {
+                    return Err("this row holds totals, and is no sample: remove it".into());
                 }
                 Role::Blank | Role::Skipped => {}
             }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use asyspa_files::FileError;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -62,6 +63,11 @@ type Identified = Result<(Dataset, Vec<(&'static str, Value)>), ProblemError>;
 fn from_file(path: &Path, parameters: Parameters, selection: &Selection) -> Identified {
     let Parameters { label, ignore, header, fingerprint, .. } = parameters;
     let file = DataFile { path: path.to_owned(), label, ignore, header };
+    let is_stream = path == Path::new("-") || (path.exists() && !path.is_file() && !path.is_dir());
+    if is_stream && (fingerprint.is_some() || selection.only_node.is_some()) {
+        let cause = "the data has to be read a second time, which a pipe does not allow: save it as a file";
+        return Err(FileError::unusable(&file.name(), cause).into());
+    }
     let data = Dataset::load(&file, selection)?;
     if fingerprint.is_some_and(|expected| expected != data.fingerprint) {
         return Err(ProblemError::DataChanged(file.name()));

@@ -40,6 +40,7 @@ fn a_bad_description_names_its_fault() {
         ("kind = 'power'\ntheta = 1\ncenter = 0\ntilts = [1, 1]", "sum to zero"),
         ("kind = 'least-squares'\nmatrices = [[1, 2]]\ntargets = [1]", "`targets[0]`"),
         ("kind = 'svm'\nnodes = 9\nrows = 5", "5 rows cannot be split among 9 nodes"),
+        ("kind = 'svm'\nnodes = 2\ndata = '-'\nfingerprint = '1-0'", "a second time"),
         ("kind = 'svm'\nnodes = 2\ngamma = 0", "`gamma`"),
         ("kind = 'svm'\nnodes = 2\nrows = 1000000000000", "generated data set holds"),
     ] {

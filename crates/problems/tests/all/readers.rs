@@ -70,6 +70,7 @@ fn a_bad_file_gets_its_line_and_cause() {
         ("1,2\n3,4,b\n5,6,a\n7,8,b\n", ":1: this row has 2 cells"),
         ("size,town,label\n1,Ayr,a\n2,Ely,b\n", ":2: \"Ayr\" in column 2 (\"town\") is not a number"),
         ("class,size,target\n1,2,3\n4,5,6\n", "could be the label"),
+        ("id,size,label\n1,2,1\n2,3,2\nTotal,5,3\n", ":4: this row holds totals"),
         ("1e300,a\n-1e300,b\n", "too large to standardize"),
         ("1 1:2\n2 1:3 1:4\n", ":2: index 1 appears twice"),
         ("1 1:2\n2 1:x\n", ":2: \"1:x\" is not like 3:0.5"),
