@@ -39,7 +39,7 @@ pub enum Verdict {
     Reproduced,
     /// It does not.
     NotReproduced,
-    /// The runs to be compared did not reach the target error.
+    /// The runs ended before they could tell.
     Undecided,
 }
 

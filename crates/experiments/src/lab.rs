@@ -78,7 +78,7 @@ impl Lab {
 
     /// The length of a run that takes so many virtual seconds in a full lab.
     pub(crate) fn seconds(&self, full: f64) -> f64 {
-        if self.quick { full / 3.0 } else { full }
+        if self.quick { full / 2.0 } else { full }
     }
 
     /// The problem that a trial solves.

@@ -9,7 +9,7 @@ use asyspa_run::Algorithm;
 use super::{BETAS, Experiment, NODES, Outcome, at_betas};
 use crate::conclusion::{consecutive, listed};
 use crate::trial::{Pace, Trial};
-use crate::{Conclusion, ExperimentError, Lab, Results, figures};
+use crate::{Conclusion, ExperimentError, Lab, Results, Verdict, figures};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "naive",
@@ -17,20 +17,16 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
     run,
 };
 
-/// a in a/√k. With the paper's 1, every run would still be far from its limit at the end.
-const SCALE: f64 = 5.0;
+/// a in a/√k, and a run's length. With the paper's a = 1, every run would end far from its limit.
+const SCALE: f64 = 12.0;
+pub(super) const SECONDS: f64 = 750.0;
 
 fn run(lab: &Lab) -> Outcome {
-    let base = Trial { scale: SCALE, decay: 0.5, seconds: Some(lab.seconds(300.0)), ..Trial::usual(NODES) };
+    let base = Trial { scale: SCALE, decay: 0.5, seconds: Some(lab.seconds(SECONDS)), ..Trial::usual(NODES) };
     let mut results = compare(lab, "naive", "AsySPA against the naive method on 12 nodes", base)?;
-    let even = Trial { sorted: false, ..base };
-    let mut contrast =
-        compare(lab, "naive-even", "AsySPA against the naive method, rows dealt out evenly", even)?;
-    results.figures.append(&mut contrast.figures);
-    let first = contrast.conclusions.swap_remove(0);
-    results
-        .conclusions
-        .push(Conclusion { paper: format!("{} (rows dealt out evenly)", first.paper), ..first });
+    let even = limit(lab, &Trial { sorted: false, ..base }, 0.6)?;
+    results.conclusions[0].measured +=
+        &format!("; with the rows dealt out evenly the last limit would be {}", listed([even]));
     Ok(results)
 }
 
@@ -68,7 +64,11 @@ pub(super) fn compare(lab: &Lab, name: &str, title: &str, base: Trial) -> Outcom
     let [ours, theirs] =
         [asyspa, naive].map(|runs| runs.iter().map(|curve| curve.final_error()).collect::<Vec<_>>());
     let shrinking: Vec<f64> = asyspa.iter().map(|curve| curve.disagreement_ratio()).collect();
-    let conclusions = vec![misses(&ours, &theirs, &limits), converges(&ours, &limits, &shrinking)];
+    let mut conclusions = vec![misses(&ours, &theirs, &limits), converges(&ours, &limits, &shrinking)];
+    // At β = 0 neither method is biased, so the error there is the least that these runs can resolve.
+    if ours[0].min(theirs[0]) > limits[BETAS.len() - 1] {
+        conclusions.iter_mut().for_each(|conclusion| conclusion.verdict = Verdict::Undecided);
+    }
     Ok(Results { figures: plots, conclusions })
 }
 

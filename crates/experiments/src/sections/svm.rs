@@ -11,10 +11,10 @@ pub(super) const EXPERIMENT: Experiment =
     Experiment { name: "svm", title: "AsySPA, SynSPA and the naive method on the SVM", run };
 
 /// a in a/√k. The hinges of one row add up to a steeper slope than its softmax has.
-const SCALE: f64 = 2.0;
+const SCALE: f64 = 4.0;
 
 fn run(lab: &Lab) -> Outcome {
-    let seconds = Some(lab.seconds(300.0));
+    let seconds = Some(lab.seconds(naive::SECONDS));
     let base = Trial { kind: "svm", scale: SCALE, decay: 0.5, seconds, ..Trial::usual(NODES) };
     let mut results = naive::compare(lab, "svm", "The SVM on 12 nodes", base)?;
     let with =
