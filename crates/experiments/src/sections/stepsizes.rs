@@ -27,7 +27,8 @@ fn run(lab: &Lab) -> Outcome {
         Figure::new("stepsizes-consensus", "The nodes' disagreement", time, distance).captioned(caption);
     for (label, curve) in labels.zip(&curves) {
         let mut series = figures::series(label, curve, |sample| sample.disagreement);
-        series.points.remove(0);
+        // The nodes start in agreement, which a logarithmic axis cannot show.
+        series.points.retain(|point| point.1 != 0.0);
         consensus.series.push(series);
     }
 
