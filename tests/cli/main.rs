@@ -7,6 +7,7 @@ mod faults;
 mod gsm;
 mod matrices;
 mod report;
+mod reproduce;
 mod run;
 mod sandbox;
 mod simulate;

@@ -18,5 +18,7 @@ fn an_experiment_writes_its_plot_and_its_results() {
 fn bad_requests_are_refused() {
     assert!(refusal(&["reproduce", "everything"]).contains("neighbours"));
     assert!(refusal(&["reproduce", "--data", "no-such.csv"]).contains("no-such.csv"));
-    assert!(refusal(&["reproduce", "naive", "--rows", "5"]).contains("5 rows cannot be split among 12 nodes"));
+    assert!(
+        refusal(&["reproduce", "naive", "--rows", "5"]).contains("5 rows cannot be split among 12 nodes")
+    );
 }
