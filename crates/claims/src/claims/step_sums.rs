@@ -26,6 +26,8 @@ const STATEMENT: Statement = Statement {
 
 /// A trend needs this many updates of each node.
 const FEWEST_UPDATES: usize = 8;
+/// The relative error of a sum of steps that were computed in `f32`, whatever digits the log shows.
+const SINGLE_PRECISION: f64 = 1e-5;
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let Some(sums) = &run.step_sums else {
@@ -62,6 +64,8 @@ impl Gaps {
         let (nodes, instants) = (run.observed.nodes, run.observed.instants);
         let (mut sums, mut counters, mut gaps, mut unscanned) = (vec![0.0; nodes], vec![1; nodes], Self::default(), 0);
         let rounding: f64 = run.replay.step_errors.iter().sum();
+        // A message that the log does not send carries a counter that the schedule does not know.
+        let stepsize = run.stepsize.filter(|_| run.schedule.strays().is_empty());
         for instant in 1..=instants {
             let updates = run.schedule.updates_at(instant);
             for update in updates.clone() {
@@ -75,10 +79,10 @@ impl Gaps {
                 unscanned = 0;
                 let (least, most) = sums.iter().fold((f64::INFINITY, 0f64), |(least, most), &sum| (least.min(sum), most.max(sum)));
                 keep_largest(&mut gaps.widest[quarter / 3], most - least, updates.end - 1);
-                if let Some(stepsize) = run.stepsize {
+                if let Some(stepsize) = stepsize {
                     let (lowest, highest) = counters.iter().fold((u64::MAX, 0), |(low, high), &l| (low.min(l), high.max(l)));
                     let bound = (highest - lowest) as f64 * stepsize.at(lowest);
-                    let load = (most - least) / (bound + rounding + 1e-9 * most).max(f64::MIN_POSITIVE);
+                    let load = (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
                     keep_largest(&mut gaps.tightest, (load, most - least, bound), updates.end - 1);
                 }
             }
