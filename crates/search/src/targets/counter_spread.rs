@@ -44,7 +44,9 @@ impl Space for Relays {
     const PATIENCE: u64 = 24;
 
     fn describe(&self) -> String {
-        format!("strongly connected graphs of 2 to {MOST_NODES} nodes, with τ̄ and τ up to 3τ̲, and delays that starve one node")
+        format!(
+            "strongly connected graphs of 2 to {MOST_NODES} nodes, with τ̄ and τ up to 3τ̲, and delays that starve one node"
+        )
     }
 
     fn random(&self, random: &mut Random) -> Relay {
@@ -63,7 +65,12 @@ impl Space for Relays {
         let (lag, bound) = (relay.lag()?, relay.bound(aim.form)? as f64);
         let (spread, least_bound) = (f64::from(lag.spread), relay.nodes().pow(2) as f64);
         let guide = (spread + STALENESS * lag.staleness) * least_bound / bound;
-        Some(Score { violated: spread > bound, informative: true, log10_load: (spread / bound).log10(), guide })
+        Some(Score {
+            violated: spread > bound,
+            informative: true,
+            log10_load: (spread / bound).log10(),
+            guide,
+        })
     }
 
     fn simpler(&self, relay: &Relay) -> Vec<Relay> {
