@@ -4,6 +4,7 @@
 mod digraph;
 mod figure;
 mod names;
+mod register;
 mod scalar;
 mod stepsize;
 mod time;

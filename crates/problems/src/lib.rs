@@ -14,10 +14,10 @@
 //! ```
 
 mod analysis;
-mod builtin;
 mod data;
 mod error;
 mod kernel;
+mod kinds;
 mod learning;
 mod objective;
 mod problem;
@@ -25,8 +25,8 @@ mod registry;
 mod spec;
 
 pub use analysis::{Holder, Optimum};
-pub use builtin::{Abs, Hinge, Huber, LeastSquares, Quadratic};
 pub use error::ProblemError;
+pub use kinds::{Abs, Hinge, Huber, LeastSquares, Quadratic};
 pub use objective::Objective;
 pub use problem::{BuildOptions, Problem};
 pub use registry::{Kind, kinds};

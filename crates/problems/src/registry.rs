@@ -1,23 +1,11 @@
-//! The list of built-in problems. A new problem is one file and one line here.
+//! What describes a family of built-in problems, and how to look one up.
 
 use asyspa_model::Rational;
 use serde_json::Value;
 
 use crate::analysis::Analysis;
-use crate::builtin::{abs, hinge, huber, least_squares, power, quadratic};
-use crate::learning::{logistic, svm};
+use crate::kinds::ALL;
 use crate::{BuildOptions, Objective, ProblemError, ProblemSpec};
-
-const KINDS: &[Kind] = &[
-    abs::KIND,
-    huber::KIND,
-    hinge::KIND,
-    quadratic::KIND,
-    least_squares::KIND,
-    power::KIND,
-    logistic::KIND,
-    svm::KIND,
-];
 
 pub(crate) type Built = Result<Box<dyn Analysis>, ProblemError>;
 pub(crate) type BuiltExactly = Result<Box<dyn Objective<Rational>>, ProblemError>;
@@ -45,15 +33,15 @@ pub(crate) struct Size {
 
 /// Every family of built-in problems.
 pub fn kinds() -> &'static [Kind] {
-    KINDS
+    ALL
 }
 
 /// Looks a family up, in any letter case and with `_` or a space for `-`.
 pub(crate) fn find(name: &str) -> Result<&'static Kind, ProblemError> {
     let plain = name.trim().to_lowercase().replace(['_', ' '], "-");
-    KINDS.iter().find(|kind| kind.name == plain).ok_or_else(|| ProblemError::UnknownKind(name.to_owned()))
+    ALL.iter().find(|kind| kind.name == plain).ok_or_else(|| ProblemError::UnknownKind(name.to_owned()))
 }
 
 pub(crate) fn names() -> String {
-    KINDS.iter().map(|kind| kind.name).collect::<Vec<_>>().join(", ")
+    ALL.iter().map(|kind| kind.name).collect::<Vec<_>>().join(", ")
 }

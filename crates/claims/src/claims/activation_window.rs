@@ -23,11 +23,19 @@ const STATEMENT: Statement = Statement {
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     Ok(Outcome::of(|form| {
         let Some(b1) = run.timing.b1 else {
-            return Claim::new(&STATEMENT, form, Verdict::NotApplicable, "Assumption 2 fails: a node never updates.");
+            return Claim::new(
+                &STATEMENT,
+                form,
+                Verdict::NotApplicable,
+                "Assumption 2 fails: a node never updates.",
+            );
         };
-        let Some(bound) = run.bounds.form(form).b1 else { return lemma_one::without_bounds(&STATEMENT, form, run) };
+        let Some(bound) = run.bounds.form(form).b1 else {
+            return lemma_one::without_bounds(&STATEMENT, form, run);
+        };
         let (observed, trivial) = (b1.value as u64, run.observed.instants as u64);
-        let part = Part { key: "b1", name: "b₁", observed, bound, trivial, place: run.place_of_update(b1.at) };
+        let part =
+            Part { key: "b1", name: "b₁", observed, bound, trivial, place: run.place_of_update(b1.at) };
         lemma_one::judge(&STATEMENT, form, &[part])
     }))
 }

@@ -24,7 +24,8 @@ const STATEMENT: Statement = Statement {
 };
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
-    let figure = |descent: &Descent| descent.trend.figure("asyspa-holder-rate", "instant k", "d(zᵢ(k))², all nodes");
+    let figure =
+        |descent: &Descent| descent.trend.figure("asyspa-holder-rate", "instant k", "d(zᵢ(k))², all nodes");
     Ok(run.descent.iter().map(figure).fold(Outcome::of(|form| claim(run, form)), Outcome::with))
 }
 
@@ -36,10 +37,14 @@ fn claim(run: &Run<'_>, form: Form) -> Claim {
         (Err(missing), _) => return say(Verdict::Unknown, missing),
     };
     let covered = rho.scale() > 0.0 && (0.5..=1.0).contains(&rho.alpha());
-    let summands = form == Form::Repaired || run.problem.as_ref().is_some_and(|problem| problem.summands_are_holder());
+    let summands =
+        form == Form::Repaired || run.problem.as_ref().is_some_and(|problem| problem.summands_are_holder());
     let unmet = run
         .unmet(Descent::HYPOTHESES)
-        .or_else(|| (!covered).then(|| format!("The theorem needs ρ(k) = a/k^α with 0.5 ≤ α ≤ 1, and this run has {rho}.")))
+        .or_else(|| {
+            (!covered)
+                .then(|| format!("The theorem needs ρ(k) = a/k^α with 0.5 ≤ α ≤ 1, and this run has {rho}."))
+        })
         .or_else(|| (!summands).then(|| "Not every f_i has a Hölder bound of its own.".to_owned()))
         .or_else(|| excluded(form, descent.holder?, rho.alpha()))
         .map(|reason| say(Verdict::NotApplicable, &reason));

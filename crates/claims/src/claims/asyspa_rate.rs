@@ -40,7 +40,8 @@ type Checked = Result<(Claim, Option<Series>), (Verdict, String)>;
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let [(printed, far), (repaired, near)] = [Form::Printed, Form::Repaired].map(|form| {
-        check_form(run, form).unwrap_or_else(|(verdict, reason)| (Claim::new(&STATEMENT, form, verdict, reason), None))
+        check_form(run, form)
+            .unwrap_or_else(|(verdict, reason)| (Claim::new(&STATEMENT, form, verdict, reason), None))
     });
     let descent = run.descent.as_ref().ok().filter(|descent| !descent.checkpoints.is_empty());
     let figures = descent.map(|descent| figure(run, descent, [near, far])).into_iter().collect();
@@ -50,7 +51,8 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
 fn check_form(run: &Run<'_>, form: Form) -> Checked {
     let descent = run.descent.as_ref().map_err(|missing| unknown(missing))?;
     let rho = run.stepsize.ok_or_else(|| unknown(Descent::NO_STEPSIZE))?;
-    let (claim, series) = if form == Form::Printed { printed(run, descent, rho) } else { repaired(run, descent, rho) }?;
+    let (claim, series) =
+        if form == Form::Printed { printed(run, descent, rho) } else { repaired(run, descent, rho) }?;
     Ok((allow_for_sampling(claim, run, descent), series))
 }
 
@@ -68,23 +70,38 @@ fn allow_for_sampling(mut claim: Claim, run: &Run<'_>, descent: &Descent) -> Cla
     if claim.verdict == Verdict::Violated {
         claim.verdict = Verdict::Unknown;
     }
-    let note = format!("f was evaluated at {evaluated} of the {} updates, so the best gap may be smaller.", run.observed.updates);
+    let note = format!(
+        "f was evaluated at {evaluated} of the {} updates, so the best gap may be smaller.",
+        run.observed.updates
+    );
     claim.adding(&note).with("evaluated", evaluated)
 }
 
 fn repaired(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
-    require(run, REDUCTION, (rho.scale() == 0.0).then(|| "The stepsize is 0, so nothing is minimized.".into()))?;
-    let first = descent.checkpoints.first().ok_or_else(|| unknown("The log does not give x̄: log `x` on each `init`."))?;
+    require(
+        run,
+        REDUCTION,
+        (rho.scale() == 0.0).then(|| "The stepsize is 0, so nothing is minimized.".into()),
+    )?;
+    let first = descent
+        .checkpoints
+        .first()
+        .ok_or_else(|| unknown("The log does not give x̄: log `x` on each `init`."))?;
     let mut race = Race::new(first.gap, descent.optimal_value);
     for point in &descent.checkpoints {
         if let Some(terms) = point.terms {
             race.push(point.update as u64 + 1, point.gap, terms.value(descent.c, descent.d));
         }
     }
-    let (Some(claim), Some(tightest)) = (race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "update"), race.tightest) else {
-        return Err(unknown("x̄ cannot be followed until every node has updated: log `x` or `grad` on each update."));
+    let (Some(claim), Some(tightest)) =
+        (race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "update"), race.tightest)
+    else {
+        return Err(unknown(
+            "x̄ cannot be followed until every node has updated: log `x` or `grad` on each update.",
+        ));
     };
-    let gaps: serde_json::Map<_, _> = descent.node_gaps.iter().map(|&(node, gap)| (run.name(node).to_owned(), gap.into())).collect();
+    let gaps: serde_json::Map<_, _> =
+        descent.node_gaps.iter().map(|&(node, gap)| (run.name(node).to_owned(), gap.into())).collect();
     let worst = descent.node_gaps.iter().map(|&(_, gap)| gap).fold(0.0, f64::max);
     let claim = claim
         .adding(&format!("That is x̄'s gap; the nodes' own end at {} or less.", number(worst)))
@@ -102,9 +119,12 @@ fn printed(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
     let start = (!descent.starts_at_zero).then(|| "The theorem needs every x_i(0) to be 0.".to_owned());
     require(run, Descent::HYPOTHESES, Some(stepsize).filter(|_| !RateBound::covers(rho)).or(start))?;
     let constants = run.bounds.printed.b.zip(LemmaTwo::of(run.schedule, run.bounds.printed));
-    let (b, lemma) = constants.ok_or_else(|| unknown("The log does not give Lemma 1's b and Lemma 2's λ."))?;
+    let (b, lemma) =
+        constants.ok_or_else(|| unknown("The log does not give Lemma 1's b and Lemma 2's λ."))?;
     let first = descent.checkpoints.first().filter(|_| descent.laggards.len() >= 2);
-    let first = first.ok_or_else(|| unknown(&format!("The bound starts at instant 2b = {}: run longer.", b.saturating_mul(2))))?;
+    let first = first.ok_or_else(|| {
+        unknown(&format!("The bound starts at instant 2b = {}: run longer.", b.saturating_mul(2)))
+    })?;
 
     let log10_bound = |k| log10_printed(run.observed.nodes as f64, b as f64, &lemma, descent, rho, k);
     let (mut race, mut curve) = (Race::new(first.gap, descent.optimal_value), Trace::geometric());
@@ -112,16 +132,25 @@ fn printed(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
         race.push(k * b, gap, 10f64.powf(log10_bound(k)));
         curve.push(run.schedule.updates_at((k * b) as usize).end as f64, log10_bound(k));
     }
-    let (Some(mut claim), Some(tightest)) = (race.claim(&STATEMENT, Form::Printed, "the bound", "instant"), race.tightest) else {
+    let (Some(mut claim), Some(tightest)) =
+        (race.claim(&STATEMENT, Form::Printed, "the bound", "instant"), race.tightest)
+    else {
         return Err(unknown("No instant was checked."));
     };
     if claim.verdict == Verdict::Vacuous {
         let last = power_of_ten(log10_bound(descent.laggards.len() as u64));
-        claim.message = format!("The gap starts at {}, and the bound never falls below that: it ends at {last}.", number(first.gap));
+        claim.message = format!(
+            "The gap starts at {}, and the bound never falls below that: it ends at {last}.",
+            number(first.gap)
+        );
     }
     let k = tightest.k / b;
     let node = Some(run.name(descent.laggards[k as usize - 1].0).to_owned());
-    let claim = claim.below_log10(tightest.gap, log10_bound(k)).at(Place { node, k: Some(tightest.k), ..Place::default() });
+    let claim = claim.below_log10(tightest.gap, log10_bound(k)).at(Place {
+        node,
+        k: Some(tightest.k),
+        ..Place::default()
+    });
     Ok((claim, Some(Series::of_log10("Theorem 4(a) as printed, for each z_i", Role::Bound, curve.points()))))
 }
 
@@ -129,7 +158,8 @@ fn printed(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
 fn log10_printed(nodes: f64, b: f64, lemma: &LemmaTwo, descent: &Descent, rho: Stepsize, k: u64) -> f64 {
     let (alpha, d) = (rho.alpha(), descent.d);
     // 1 − λ, which −ln λ equals to all digits once λ is near 1.
-    let log10_mixing = if lemma.log10_decay < -15.0 { lemma.log10_decay } else { (-lemma.ln_lambda().exp_m1()).log10() };
+    let log10_mixing =
+        if lemma.log10_decay < -15.0 { lemma.log10_decay } else { (-lemma.ln_lambda().exp_m1()).log10() };
     let log10_noise = (8.0 * nodes * b.powf(alpha)).log10() + lemma.log10_growth - log10_mixing;
     // The bound is a·c²·b³ (on_noise · c_ε/c + rest) / s(k).
     let (on_noise, rest) = if alpha == 0.5 {
@@ -138,7 +168,8 @@ fn log10_printed(nodes: f64, b: f64, lemma: &LemmaTwo, descent: &Descent, rho: S
     } else {
         (8.0 / (2.0 * alpha - 1.0), 12.0 * b * b * (2.0 / (2.0 * alpha - 1.0) + d * d))
     };
-    let moderate = rho.scale() * b.powi(3) * (on_noise + rest / 10f64.powf(log10_noise)) / RateBound::pace(alpha, k);
+    let moderate =
+        rho.scale() * b.powi(3) * (on_noise + rest / 10f64.powf(log10_noise)) / RateBound::pace(alpha, k);
     moderate.log10() + log10_noise + 2.0 * descent.c.log10()
 }
 
@@ -148,6 +179,7 @@ fn figure(run: &Run<'_>, descent: &Descent, bounds: [Option<Series>; 2]) -> Figu
     let gaps = Series::new("best gap of x̄ so far", Role::Data, gaps.points());
     let updates = run.observed.updates;
     let evaluated = descent.sampled.unwrap_or(updates);
-    gap_figure("asyspa-rate", "update", gaps, bounds)
-        .captioned(format!("x̄ is the network's mean. f was evaluated at {evaluated} of the {updates} updates."))
+    gap_figure("asyspa-rate", "update", gaps, bounds).captioned(format!(
+        "x̄ is the network's mean. f was evaluated at {evaluated} of the {updates} updates."
+    ))
 }

@@ -30,17 +30,34 @@ fn judge(run: &Run<'_>, form: Form) -> Claim {
     let tallies = [("y", &run.replay.y), ("z", &run.replay.z), ("x", &run.replay.x)];
     let mismatches = tallies.iter().filter_map(|(field, tally)| Some((field, tally.first.as_ref()?)));
     if let Some((field, first)) = mismatches.min_by_key(|(_, first)| first.moment.update) {
-        let message = format!("A logged {field} is off by {}, where rounding allows {}.", number(first.difference), number(first.tolerance));
-        return claim(Verdict::Violated, message).below(first.difference, first.tolerance).at(run.place_of_update(first.moment.update));
+        let message = format!(
+            "A logged {field} is off by {}, where rounding allows {}.",
+            number(first.difference),
+            number(first.tolerance)
+        );
+        return claim(Verdict::Violated, message)
+            .below(first.difference, first.tolerance)
+            .at(run.place_of_update(first.moment.update));
     }
-    let Some(tightest) = tallies.iter().filter_map(|(_, tally)| tally.tightest).max_by(|a, b| a.value.0.total_cmp(&b.value.0)) else {
-        return claim(Verdict::Unknown, "There are no values to replay: log y, z and x, and x on each init.".to_owned());
+    let Some(tightest) =
+        tallies.iter().filter_map(|(_, tally)| tally.tightest).max_by(|a, b| a.value.0.total_cmp(&b.value.0))
+    else {
+        return claim(
+            Verdict::Unknown,
+            "There are no values to replay: log y, z and x, and x on each init.".to_owned(),
+        );
     };
     let compared: u64 = tallies.iter().map(|(_, tally)| tally.compared).sum();
     let fields = list(tallies.iter().filter(|(_, tally)| tally.compared > 0).map(|(field, _)| field));
     let (_, difference, tolerance) = tightest.value;
-    claim(Verdict::Holds, format!("It reproduces {} of {fields}, to within rounding.", count(compared as usize, "logged value")))
-        .below(difference, tolerance)
-        .at(run.place_of_update(tightest.at))
-        .with("compared", compared)
+    claim(
+        Verdict::Holds,
+        format!(
+            "It reproduces {} of {fields}, to within rounding.",
+            count(compared as usize, "logged value")
+        ),
+    )
+    .below(difference, tolerance)
+    .at(run.place_of_update(tightest.at))
+    .with("compared", compared)
 }

@@ -60,21 +60,33 @@ fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, contraction: &Contraction) 
     };
     let bound = |point: &CurvePoint| lemma.log10_bound(point.lag);
     let tightest = |measure: fn(&CurvePoint) -> f64, highest: f64| {
-        let spoken_for = contraction.points().filter(|(_, point)| (LOG10_NOISE..highest).contains(&bound(point)));
-        spoken_for.max_by(|(_, a), (_, b)| (measure(a).log10() - bound(a)).total_cmp(&(measure(b).log10() - bound(b))))
+        let spoken_for =
+            contraction.points().filter(|(_, point)| (LOG10_NOISE..highest).contains(&bound(point)));
+        spoken_for.max_by(|(_, a), (_, b)| {
+            (measure(a).log10() - bound(a)).total_cmp(&(measure(b).log10() - bound(b)))
+        })
     };
     let placed = |claim: Claim, (t, point): (usize, CurvePoint), observed| {
         let update = run.schedule.updates_at((t + point.lag).max(1)).start;
         claim.below_log10(observed, bound(&point)).at(run.place_of_update(update)).with("t", t)
     };
     // The best φ may be nearer than ours, but no nearer than Dobrushin's coefficient.
-    if let Some(worst) = tightest(|point| point.dobrushin, 0.0).filter(|(_, point)| point.dobrushin.log10() > bound(point)) {
-        let message = format!("Dobrushin's coefficient is {} at k − t = {}, above αλ^(k−t).", number(worst.1.dobrushin), worst.1.lag);
+    if let Some(worst) =
+        tightest(|point| point.dobrushin, 0.0).filter(|(_, point)| point.dobrushin.log10() > bound(point))
+    {
+        let message = format!(
+            "Dobrushin's coefficient is {} at k − t = {}, above αλ^(k−t).",
+            number(worst.1.dobrushin),
+            worst.1.lag
+        );
         return placed(claim(Verdict::Violated, message), worst, worst.1.dobrushin);
     }
     match tightest(|point| point.distance, LOG10_2) {
         Some(worst) if worst.1.distance.log10() <= bound(&worst.1) => {
-            let message = format!("The bound falls below 2 at k − t = {}, and the distance stays under it.", power_of_ten(lemma.log10_vacuous_until()));
+            let message = format!(
+                "The bound falls below 2 at k − t = {}, and the distance stays under it.",
+                power_of_ten(lemma.log10_vacuous_until())
+            );
             placed(claim(Verdict::Holds, message), worst, worst.1.distance)
         }
         Some(worst) => {
@@ -103,11 +115,22 @@ fn figure(run: &Run<'_>, contraction: &Contraction) -> Figure {
         contraction.depth,
         if sampled { " From a sample of the columns, so these are lower bounds." } else { "" }
     );
-    let mut figure = Figure::new("contraction", "How fast Φ(k,t) nears rank one", Axis::linear("k − t (instants)"), Axis::log("distance from rank one"))
-        .captioned(caption);
-    let line = |points: &[CurvePoint], measure: fn(&CurvePoint) -> f64| points.iter().map(|point| (point.lag as f64, measure(point))).collect();
+    let mut figure = Figure::new(
+        "contraction",
+        "How fast Φ(k,t) nears rank one",
+        Axis::linear("k − t (instants)"),
+        Axis::log("distance from rank one"),
+    )
+    .captioned(caption);
+    let line = |points: &[CurvePoint], measure: fn(&CurvePoint) -> f64| {
+        points.iter().map(|point| (point.lag as f64, measure(point))).collect()
+    };
     for curve in &contraction.curves {
-        figure.series.push(Series::new(format!("from t = {}", curve.t), Role::Data, line(&curve.points, |point| point.distance)));
+        figure.series.push(Series::new(
+            format!("from t = {}", curve.t),
+            Role::Data,
+            line(&curve.points, |point| point.distance),
+        ));
     }
     let longest = &contraction.curves[0];
     let label = format!("Dobrushin, from t = {}", longest.t);
@@ -120,7 +143,11 @@ fn figure(run: &Run<'_>, contraction: &Contraction) -> Figure {
     let ends = [0, contraction.points().map(|(_, point)| point.lag).max().unwrap_or(0)];
     if let Some(rate) = contraction.lambda_observed.filter(|&rate| rate > 0.0) {
         let points = ends.map(|lag| (lag as f64, LOG10_2 + lag as f64 * rate.log10()));
-        figure.series.push(Series::of_log10(format!("observed rate {}", asyspa_model::words::rate(rate)), Role::Guide, points.into()));
+        figure.series.push(Series::of_log10(
+            format!("observed rate {}", asyspa_model::words::rate(rate)),
+            Role::Guide,
+            points.into(),
+        ));
     }
     if let Ok(lemma) = lemma_two(run, &STATEMENT, Form::Repaired) {
         let points = ends.map(|lag| (lag as f64, lemma.log10_bound(lag)));

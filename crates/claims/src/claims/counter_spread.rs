@@ -1,6 +1,6 @@
-//! Lemma 1(c): the counters l_i stay within nb of each other. False with the printed b from five
-//! nodes on, and loose with the repaired one: the graph's diameter times the observed b is enough,
-//! and is attained on every graph.
+//! Lemma 1(c): the counters l_i stay within nb of each other. False with the printed b, first at
+//! five nodes, and loose with the repaired one: the graph's diameter times the observed b is enough,
+//! and is attained on every graph. A jump is at most the spread plus one, so it needs no sharp check.
 
 use asyspa_log::LogError;
 use asyspa_model::{Axis, Figure, Role, Series};
@@ -37,15 +37,29 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
         if form == Form::Repaired { sharp.add_to(claim, run.counters.spread.value) } else { claim }
     });
     let [printed, repaired] = [run.bounds.printed.nb, run.bounds.repaired.nb];
-    let bounds = [("nb, printed", printed), ("nb, repaired", repaired), ("diameter × observed b", Some(sharp.value()))];
+    let bounds = [
+        ("nb, printed", printed),
+        ("nb, repaired", repaired),
+        ("diameter × observed b", Some(sharp.value())),
+    ];
     Ok(outcome.with(figure(run, &bounds)))
 }
 
 fn judge(run: &Run<'_>, form: Form) -> Claim {
     let Some(nb) = run.bounds.form(form).nb else { return lemma_one::without_bounds(&STATEMENT, form, run) };
     let (counters, trivial) = (&run.counters, run.observed.instants as u64);
-    let sides = [("l_spread", "l-spread", counters.spread, nb), ("l_jump", "l-jump", counters.jump, nb.saturating_add(1))];
-    let parts = sides.map(|(key, name, most, bound)| Part { key, name, observed: most.value, bound, trivial, place: run.place_of_update(most.at) });
+    let sides = [
+        ("l_spread", "l-spread", counters.spread, nb),
+        ("l_jump", "l-jump", counters.jump, nb.saturating_add(1)),
+    ];
+    let parts = sides.map(|(key, name, most, bound)| Part {
+        key,
+        name,
+        observed: most.value,
+        bound,
+        trivial,
+        place: run.place_of_update(most.at),
+    });
     lemma_one::judge(&STATEMENT, form, &parts)
 }
 
@@ -63,8 +77,12 @@ impl SharpBound {
         let affordable = nodes.saturating_mul(run.graph.edges().count()) <= DIAMETER_BUDGET;
         let diameter = affordable.then(|| run.graph.diameter()).flatten().unwrap_or(nodes - 1);
         let unsent = run.timing.last_updates.iter().flatten().filter(|&&last| !run.broadcasts_fully(last));
-        let unsent_age = unsent.map(|&last| schedule.instants() + 1 - schedule.updates()[last].instant()).max();
-        Self { diameter, window: run.observed.b.unwrap_or(0).max(run.timing.unused_age).max(unsent_age.unwrap_or(0)) }
+        let unsent_age =
+            unsent.map(|&last| schedule.instants() + 1 - schedule.updates()[last].instant()).max();
+        Self {
+            diameter,
+            window: run.observed.b.unwrap_or(0).max(run.timing.unused_age).max(unsent_age.unwrap_or(0)),
+        }
     }
 
     fn value(&self) -> u64 {
@@ -73,7 +91,12 @@ impl SharpBound {
 
     fn add_to(&self, mut claim: Claim, spread: u64) -> Claim {
         let relation = if spread <= self.value() { "≤" } else { ">" };
-        claim.message += &format!(" Sharper: l-spread {relation} diameter {} × b {} = {}.", self.diameter, self.window, self.value());
+        claim.message += &format!(
+            " Sharper: l-spread {relation} diameter {} × b {} = {}.",
+            self.diameter,
+            self.window,
+            self.value()
+        );
         if spread > self.value() {
             claim.verdict = Verdict::Violated;
         }
@@ -82,10 +105,16 @@ impl SharpBound {
 }
 
 fn figure(run: &Run<'_>, bounds: &[(&str, Option<u64>)]) -> Figure {
-    let figure = Figure::new("counter-spread", "How far the counters drift apart", Axis::linear("instant k"), Axis::linear("max l − min l"))
-        .captioned("As Algorithm 2 would count on this schedule.")
-        .with(Series::new("l-spread", Role::Data, run.counters.spreads.points()));
+    let figure = Figure::new(
+        "counter-spread",
+        "How far the counters drift apart",
+        Axis::linear("instant k"),
+        Axis::linear("max l − min l"),
+    )
+    .captioned("As Algorithm 2 would count on this schedule.")
+    .with(Series::new("l-spread", Role::Data, run.counters.spreads.points()));
     let level = |value: u64| vec![(1.0, value as f64), (run.observed.instants as f64, value as f64)];
-    let lines = bounds.iter().filter_map(|&(label, bound)| Some(Series::new(label, Role::Bound, level(bound?))));
+    let lines =
+        bounds.iter().filter_map(|&(label, bound)| Some(Series::new(label, Role::Bound, level(bound?))));
     lines.fold(figure, Figure::with)
 }

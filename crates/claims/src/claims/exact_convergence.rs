@@ -34,10 +34,13 @@ fn claim(run: &Run<'_>, form: Form) -> Claim {
         Err(missing) => return say(Verdict::Unknown, missing),
     };
     let stepsize = run.stepsize.filter(|rho| !rho.meets_assumption());
-    let stepsize = stepsize.map(|rho| format!("Assumption 1(b) fails: ρ(k) = {rho} does not have Σρ = ∞ with Σρ² < ∞."));
+    let stepsize =
+        stepsize.map(|rho| format!("Assumption 1(b) fails: ρ(k) = {rho} does not have Σρ = ∞ with Σρ² < ∞."));
     match run.unmet(Descent::HYPOTHESES).or(stepsize) {
         Some(reason) => say(Verdict::NotApplicable, &reason).adding(&descent.trend.journey()),
-        None if run.stepsize.is_none() => say(Verdict::Unknown, Descent::NO_STEPSIZE).adding(&descent.trend.journey()),
+        None if run.stepsize.is_none() => {
+            say(Verdict::Unknown, Descent::NO_STEPSIZE).adding(&descent.trend.journey())
+        }
         None => convergence(&STATEMENT, form, &descent.trend),
     }
 }

@@ -4,8 +4,8 @@
 //! the stepsizes a/(k+b)^α that can be run here each condition implies the other.
 
 use super::{Check, Definition, Outcome};
-use crate::rates::{Trial, convergence, unmet};
 use crate::Statement;
+use crate::rates::{Trial, convergence, unmet};
 
 pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Method(check) };
 

@@ -22,7 +22,7 @@ const STATEMENT: Statement = Statement {
                  read on a bounded set that holds the run.",
     printed: "There is a c₀ with d(x(k))² ≤ c₀ k^(−2θα) for every k.",
     repaired: "The same, except for θ = ½ with α = 1.",
-    status: "false at θ = ½, α = 1 when c_h is small",
+    status: "on a bounded set, false at θ = ½, α = 1 when c_h is small",
 };
 
 fn check(trial: &Trial) -> Outcome {
@@ -35,10 +35,14 @@ fn claim(trial: &Trial, form: Form) -> Claim {
     let unmet = if rho.scale() > 0.0 && alpha > 0.0 && alpha <= 1.0 {
         unmet(&STATEMENT, form, &trial.rate_hypotheses())
     } else {
-        Some(say(Verdict::NotApplicable, format!("The theorem needs ρ(k) = a/k^α with 0 < α ≤ 1, and this run has {rho}.")))
+        Some(say(
+            Verdict::NotApplicable,
+            format!("The theorem needs ρ(k) = a/k^α with 0 < α ≤ 1, and this run has {rho}."),
+        ))
     };
     let Some(holder) = trial.holder else {
-        return unmet.unwrap_or_else(|| say(Verdict::Unknown, "No Hölder bound is known for this problem.".into()));
+        return unmet
+            .unwrap_or_else(|| say(Verdict::Unknown, "No Hölder bound is known for this problem.".into()));
     };
     let settled = unmet
         .or_else(|| excluded(form, holder, alpha).map(|reason| say(Verdict::NotApplicable, reason)))

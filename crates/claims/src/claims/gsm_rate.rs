@@ -44,7 +44,12 @@ fn claim(trial: &Trial, form: Form, race: &Race) -> Claim {
         .or_else(|| race.claim(&STATEMENT, form, "the bound", "step"))
         .unwrap_or_else(|| {
             let steps = 2 * trial.survey.constants.sigma();
-            Claim::new(&STATEMENT, form, Verdict::Unknown, format!("The bound starts at step 2σ = {steps}: run longer."))
+            Claim::new(
+                &STATEMENT,
+                form,
+                Verdict::Unknown,
+                format!("The bound starts at step 2σ = {steps}: run longer."),
+            )
         })
 }
 
@@ -55,9 +60,11 @@ fn with_schedule_bound(trial: &Trial, claim: Claim) -> Claim {
     let violated = race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "step");
     let claim = match (violated.filter(|claim| claim.verdict == Verdict::Violated), race.last) {
         (Some(violated), _) => violated,
-        (None, Some(last)) if last.bound.is_finite() => {
-            claim.adding(&format!("The schedule bound ends at {}, over a best gap of {}.", number(last.bound), number(last.gap)))
-        }
+        (None, Some(last)) if last.bound.is_finite() => claim.adding(&format!(
+            "The schedule bound ends at {}, over a best gap of {}.",
+            number(last.bound),
+            number(last.gap)
+        )),
         (None, _) => claim,
     };
     claim.with("schedule", details)

@@ -24,10 +24,19 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let trivial = run.observed.instants as u64 - 1;
     Ok(Outcome::of(|form| {
         let windows = run.bounds.form(form);
-        let Some((b2, b)) = windows.b2.zip(windows.b) else { return lemma_one::without_bounds(&STATEMENT, form, run) };
+        let Some((b2, b)) = windows.b2.zip(windows.b) else {
+            return lemma_one::without_bounds(&STATEMENT, form, run);
+        };
         let waits = [("b2", "b₂", run.timing.b2, b2), ("b", "b", run.timing.b, b)];
         let parts = waits.into_iter().filter_map(|(key, name, wait, bound)| {
-            Some(Part { key, name, observed: wait?.value as u64, bound, trivial, place: run.place_of_message(wait?.at) })
+            Some(Part {
+                key,
+                name,
+                observed: wait?.value as u64,
+                bound,
+                trivial,
+                place: run.place_of_message(wait?.at),
+            })
         });
         lemma_one::judge(&STATEMENT, form, &parts.collect::<Vec<_>>())
     }))

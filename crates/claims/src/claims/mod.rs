@@ -1,5 +1,7 @@
 //! One file for each statement of the paper.
 
+#[cfg(test)]
+mod can_fail;
 mod lemma_one;
 mod per_node;
 
@@ -10,16 +12,9 @@ use crate::rates::Trial;
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
-/// Declares each claim's module and lists its `CLAIM`.
-macro_rules! register {
-    ($($module:ident,)*) => {
-        $(mod $module;)*
-        /// Every claim, in the paper's order.
-        pub(crate) const ALL: &[Definition] = &[$($module::CLAIM),*];
-    };
-}
-
-register! {
+// In the paper's order.
+asyspa_model::register! {
+    CLAIM: Definition;
     activation_window,
     message_window,
     counter_spread,

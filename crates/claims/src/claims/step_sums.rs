@@ -33,7 +33,11 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let Some(sums) = &run.step_sums else {
         return Ok(match run.unmet(&[Hypothesis::PushSum, Hypothesis::Bounded]) {
             Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
-            None => Outcome::both(&STATEMENT, Verdict::Unknown, "The log does not give the steps: log step, or x and grad."),
+            None => Outcome::both(
+                &STATEMENT,
+                Verdict::Unknown,
+                "The log does not give the steps: log step, or x and grad.",
+            ),
         });
     };
     let constant = run.stepsize.is_some_and(|stepsize| stepsize.alpha() == 0.0);
@@ -62,7 +66,8 @@ struct Gaps {
 impl Gaps {
     fn of(run: &Run<'_>) -> Self {
         let (nodes, instants) = (run.observed.nodes, run.observed.instants);
-        let (mut sums, mut counters, mut gaps, mut unscanned) = (vec![0.0; nodes], vec![1; nodes], Self::default(), 0);
+        let (mut sums, mut counters, mut gaps, mut unscanned) =
+            (vec![0.0; nodes], vec![1; nodes], Self::default(), 0);
         let rounding: f64 = run.replay.step_errors.iter().sum();
         // A message that the log does not send carries a counter that the schedule does not know.
         let stepsize = run.stepsize.filter(|_| run.schedule.strays().is_empty());
@@ -77,12 +82,16 @@ impl Gaps {
             let quarter = 4 * (instant - 1) / instants;
             if unscanned >= nodes && (quarter == 0 || quarter == 3) {
                 unscanned = 0;
-                let (least, most) = sums.iter().fold((f64::INFINITY, 0f64), |(least, most), &sum| (least.min(sum), most.max(sum)));
+                let (least, most) = sums
+                    .iter()
+                    .fold((f64::INFINITY, 0f64), |(least, most), &sum| (least.min(sum), most.max(sum)));
                 keep_largest(&mut gaps.widest[quarter / 3], most - least, updates.end - 1);
                 if let Some(stepsize) = stepsize {
-                    let (lowest, highest) = counters.iter().fold((u64::MAX, 0), |(low, high), &l| (low.min(l), high.max(l)));
+                    let (lowest, highest) =
+                        counters.iter().fold((u64::MAX, 0), |(low, high), &l| (low.min(l), high.max(l)));
                     let bound = (highest - lowest) as f64 * stepsize.at(lowest);
-                    let load = (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
+                    let load =
+                        (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
                     keep_largest(&mut gaps.tightest, (load, most - least, bound), updates.end - 1);
                 }
             }
@@ -94,8 +103,10 @@ impl Gaps {
     fn judge(&self, run: &Run<'_>, form: Form) -> Claim {
         let trend = trend(run, form, self.widest);
         let Some(Extreme { value: (load, gap, bound), at }) = self.tightest else { return trend };
-        let broken = || format!("Two sums differ by {}, where l-spread × ρ(min l) is {}.", number(gap), number(bound));
-        let claim = if load > 1.0 { Claim::new(&STATEMENT, form, Verdict::Violated, broken()) } else { trend };
+        let broken =
+            || format!("Two sums differ by {}, where l-spread × ρ(min l) is {}.", number(gap), number(bound));
+        let claim =
+            if load > 1.0 { Claim::new(&STATEMENT, form, Verdict::Violated, broken()) } else { trend };
         claim.below(gap, bound).at(run.place_of_update(at))
     }
 }
@@ -103,23 +114,40 @@ impl Gaps {
 fn trend(run: &Run<'_>, form: Form, gaps: [Option<Extreme<f64>>; 2]) -> Claim {
     let long_enough = run.timing.update_counts.iter().all(|&count| count >= FEWEST_UPDATES);
     let Some((early, late)) = gaps[0].zip(gaps[1]).filter(|_| long_enough) else {
-        return Claim::new(&STATEMENT, form, Verdict::Unknown, "The run is too short to show a trend: log a longer one.");
+        return Claim::new(
+            &STATEMENT,
+            form,
+            Verdict::Unknown,
+            "The run is too short to show a trend: log a longer one.",
+        );
     };
-    let figures = format!("The widest gap between sums goes from {} in the first quarter to {} in the last", number(early.value), number(late.value));
+    let figures = format!(
+        "The widest gap between sums goes from {} in the first quarter to {} in the last",
+        number(early.value),
+        number(late.value)
+    );
     let rounding: f64 = run.replay.step_errors.iter().sum();
     let (verdict, message) = if late.value < 0.9 * early.value || late.value <= rounding {
         (Verdict::Consistent, format!("{figures}."))
     } else {
         (Verdict::Unknown, format!("{figures}: log a longer run to see a trend."))
     };
-    let mut claim = Claim::new(&STATEMENT, form, verdict, message).at(run.place_of_update(late.at)).with("first_quarter", early.value).with("last_quarter", late.value);
+    let mut claim = Claim::new(&STATEMENT, form, verdict, message)
+        .at(run.place_of_update(late.at))
+        .with("first_quarter", early.value)
+        .with("last_quarter", late.value);
     claim.observed = Some(late.value);
     claim
 }
 
 fn figure(run: &Run<'_>, sums: &StepSums) -> Figure {
-    let figure = Figure::new("step-sums", "Each node's sum of steps", Axis::linear("instant k"), Axis::linear("Σ α so far"))
-        .captioned("The run minimizes the sum of the fᵢ weighted by these, so they must agree.");
+    let figure = Figure::new(
+        "step-sums",
+        "Each node's sum of steps",
+        Axis::linear("instant k"),
+        Axis::linear("Σ α so far"),
+    )
+    .captioned("The run minimizes the sum of the fᵢ weighted by these, so they must agree.");
     let mut so_far = vec![0.0; run.observed.nodes];
     per_node::curves(run, figure, &sums.totals, |update| {
         let sum = &mut so_far[run.node_of(update)];

@@ -54,7 +54,13 @@ fn lightest_row(run: &Run<'_>) -> Extreme<f64> {
 
 fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, lightest: Extreme<f64>) -> Claim {
     let log10_floor = -lemma.log10_growth;
-    let figures = |relation| format!("The least weight held is {} {relation} {}", number(lightest.value), power_of_ten(log10_floor));
+    let figures = |relation| {
+        format!(
+            "The least weight held is {} {relation} {}",
+            number(lightest.value),
+            power_of_ten(log10_floor)
+        )
+    };
     let (verdict, message) = if log10_floor < f64::MIN_POSITIVE.log10() {
         (Verdict::Vacuous, format!("{}, a floor below every positive f64.", figures("against")))
     } else if lightest.value.log10() < log10_floor - 1e-9 {
@@ -85,8 +91,13 @@ fn figure(run: &Run<'_>) -> Figure {
     for (update, &weight) in run.schedule.updates().iter().zip(&run.weights) {
         least[update.node()] = least[update.node()].min(weight);
     }
-    let figure = Figure::new("weights", "The weights", Axis::linear("instant k"), Axis::log("weight y at each update"))
-        .captioned("A step moves z by α/y times the gradient, so a small weight magnifies it.");
+    let figure = Figure::new(
+        "weights",
+        "The weights",
+        Axis::linear("instant k"),
+        Axis::log("weight y at each update"),
+    )
+    .captioned("A step moves z by α/y times the gradient, so a small weight magnifies it.");
     let mut figure = per_node::curves(run, figure, &least, |update| run.weights[update]);
     if run.observed.instants > DENSE_INSTANTS {
         figure.series.iter_mut().for_each(|series| series.points = lowest(&series.points));

@@ -7,7 +7,8 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "clock-skew", severity: Severity::Warning, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "clock-skew", severity: Severity::Warning, tier: Tier::Fault, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     let Some(skew) = run.schedule.skew() else { return Vec::new() };
@@ -22,12 +23,19 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
         "Either their clocks differ, or the send was stamped long after it was made. The order of updates is not affected"
             .to_owned()
     } else {
-        let moved = list(shifts().map(|(node, &offset)| format!("node {}'s times by {}", run.name(node), duration(offset))));
-        format!("Their clocks differ. The audit shifted {moved}, the least that restores causality, so delays are estimates")
+        let moved = list(
+            shifts()
+                .map(|(node, &offset)| format!("node {}'s times by {}", run.name(node), duration(offset))),
+        );
+        format!(
+            "Their clocks differ. The audit shifted {moved}, the least that restores causality, so delays are estimates"
+        )
     };
     let lead = duration(send.time() - recv.time());
-    let message = format!("Node {receiver} receives a message {lead} before node {sender} sends it. {remedy}.");
-    let offsets: serde_json::Map<_, _> = shifts().map(|(node, offset)| (run.name(node).to_owned(), offset.seconds().into())).collect();
+    let message =
+        format!("Node {receiver} receives a message {lead} before node {sender} sends it. {remedy}.");
+    let offsets: serde_json::Map<_, _> =
+        shifts().map(|(node, offset)| (run.name(node).to_owned(), offset.seconds().into())).collect();
     let finding = Finding::new(run.place_of_event(skew.recv_event), message);
     vec![finding.with_peer(sender).times(skew.early_messages as u64).with("offsets", offsets)]
 }

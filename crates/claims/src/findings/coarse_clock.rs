@@ -7,11 +7,16 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "coarse-clock", severity: Severity::Warning, tier: Tier::Caveat, find };
+pub(super) const KIND: Kind =
+    Kind { name: "coarse-clock", severity: Severity::Warning, tier: Tier::Caveat, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     let Some((first, tick)) = run.schedule.first_split().zip(tick(run)) else { return Vec::new() };
-    let resolution = if tick > Time::from_nanos(1) { format!(", which ticks every {},", duration(tick)) } else { String::new() };
+    let resolution = if tick > Time::from_nanos(1) {
+        format!(", which ticks every {},", duration(tick))
+    } else {
+        String::new()
+    };
     let message = format!(
         "The clock{resolution} gives this update of node {} the same time as one that it depends on. The audit put them in \
          causal order, but cannot tell τ̲, nor the bounds built from it. Log times to the nanosecond.",

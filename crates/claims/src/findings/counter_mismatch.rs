@@ -1,11 +1,11 @@
 //! A logged l is not one more than the largest that its node holds or received.
 
-
 use super::{Kind, Tier, logs_where};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "counter-mismatch", severity: Severity::Error, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "counter-mismatch", severity: Severity::Error, tier: Tier::Fault, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     let Some(now) = run.replay.l.first.as_ref().map(|first| &first.moment) else { return Vec::new() };

@@ -3,33 +3,55 @@
 use asyspa_model::Time;
 
 use super::lost_message::time_unanswered;
+use super::{Kind, Tier};
 use crate::Place;
 use crate::measure::{Extreme, keep_largest};
-use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "declared-bound-exceeded", severity: Severity::Error, tier: Tier::Drift, find };
+pub(super) const KIND: Kind =
+    Kind { name: "declared-bound-exceeded", severity: Severity::Error, tier: Tier::Drift, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     let (declared, timing) = (run.options.declared, &run.timing);
-    let tick = if declared == crate::Declared::default() { Time::ZERO } else { super::coarse_clock::tick(run).unwrap_or_default() };
+    let tick = if declared == crate::Declared::default() {
+        Time::ZERO
+    } else {
+        super::coarse_clock::tick(run).unwrap_or_default()
+    };
     let mut findings = Vec::new();
-    if let Some((limit, gap)) = declared.tau_min.zip(timing.tau_min).filter(|(limit, gap)| gap.value + tick < *limit) {
+    if let Some((limit, gap)) =
+        declared.tau_min.zip(timing.tau_min).filter(|(limit, gap)| gap.value + tick < *limit)
+    {
         let what = format!("Two updates of node {} are only", run.name(run.node_of(gap.at)));
         findings.push(exceeded(run.place_of_update(gap.at), &what, "tau_min", gap.value, limit));
     }
-    if let Some((limit, gap)) = declared.tau_max.zip(timing.tau_max).filter(|(limit, gap)| gap.value > *limit + tick) {
+    if let Some((limit, gap)) =
+        declared.tau_max.zip(timing.tau_max).filter(|(limit, gap)| gap.value > *limit + tick)
+    {
         let idle = timing.last_updates.iter().position(Option::is_none);
         let name = run.name(idle.unwrap_or(run.node_of(gap.at)));
-        let finding = exceeded(run.place_of_update(gap.at), &format!("Node {name} goes without an update for"), "tau_max", gap.value, limit);
+        let finding = exceeded(
+            run.place_of_update(gap.at),
+            &format!("Node {name} goes without an update for"),
+            "tau_max",
+            gap.value,
+            limit,
+        );
         findings.push(finding.blaming(name));
     }
-    if let Some((limit, delay)) = declared.tau_delay.and_then(|limit| Some((limit, longest_delay(run)?))).filter(|(limit, delay)| delay.value > *limit + tick) {
+    if let Some((limit, delay)) = declared
+        .tau_delay
+        .and_then(|limit| Some((limit, longest_delay(run)?)))
+        .filter(|(limit, delay)| delay.value > *limit + tick)
+    {
         let message = run.schedule.messages()[delay.at];
         let (sender, receiver) = (run.name(run.schedule.sender(message.broadcast())), run.name(message.to()));
         let what = format!("A message from node {sender} to node {receiver} is on its way for");
-        findings.push(exceeded(run.place_of_message(delay.at), &what, "tau_delay", delay.value, limit).with_peer(receiver));
+        findings.push(
+            exceeded(run.place_of_message(delay.at), &what, "tau_delay", delay.value, limit)
+                .with_peer(receiver),
+        );
     }
     findings
 }
@@ -37,7 +59,9 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
 /// The longest delay, counting messages that are still on their way when their receiver's log ends.
 fn longest_delay(run: &Run<'_>) -> Option<Extreme<Time>> {
     let mut longest = run.timing.tau_delay;
-    for (index, message) in run.schedule.messages().iter().enumerate().filter(|(_, message)| message.recv_event().is_none()) {
+    for (index, message) in
+        run.schedule.messages().iter().enumerate().filter(|(_, message)| message.recv_event().is_none())
+    {
         keep_largest(&mut longest, time_unanswered(run, message), index);
     }
     longest

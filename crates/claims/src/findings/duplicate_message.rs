@@ -7,7 +7,8 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "duplicate-message", severity: Severity::Error, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "duplicate-message", severity: Severity::Error, tier: Tier::Fault, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     let repeats = || {

@@ -6,10 +6,13 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "held-broadcast", severity: Severity::Warning, tier: Tier::Caveat, find };
+pub(super) const KIND: Kind =
+    Kind { name: "held-broadcast", severity: Severity::Warning, tier: Tier::Caveat, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
-    let is_held = |&update: &usize| !run.broadcasts_fully(update) && run.timing.last_updates[run.node_of(update)] != Some(update);
+    let is_held = |&update: &usize| {
+        !run.broadcasts_fully(update) && run.timing.last_updates[run.node_of(update)] != Some(update)
+    };
     let held = || (0..run.observed.updates).filter(is_held);
     let Some(first) = held().next() else { return Vec::new() };
     let (node, total) = (run.node_of(first), held().count());

@@ -10,7 +10,8 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "lost-message", severity: Severity::Error, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "lost-message", severity: Severity::Error, tier: Tier::Fault, find };
 
 /// A message is given up after this many times the longest delay, and two of its receiver's gaps.
 const PATIENCE: i64 = 3;
@@ -34,7 +35,12 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
         count(lost.len(), "lost message"),
         number(weight),
     );
-    vec![Finding::new(run.place_of_message(first), text).with_peer(receiver).times(lost.len() as u64).with("weight_lost", weight)]
+    vec![
+        Finding::new(run.place_of_message(first), text)
+            .with_peer(receiver)
+            .times(lost.len() as u64)
+            .with("weight_lost", weight),
+    ]
 }
 
 /// How long a message's receiver went on after it was sent.
@@ -48,7 +54,8 @@ fn given_up(run: &Run<'_>) -> Vec<usize> {
     let messages = run.schedule.messages();
     let longest = run.observed.tau_delay.max(run.options.declared.tau_delay).unwrap_or_default();
     let unanswered = (0..messages.len()).filter(|&index| messages[index].recv_event().is_none());
-    let mut late: Vec<usize> = unanswered.filter(|&index| time_unanswered(run, &messages[index]) > longest).collect();
+    let mut late: Vec<usize> =
+        unanswered.filter(|&index| time_unanswered(run, &messages[index]) > longest).collect();
     if late.is_empty() {
         return late;
     }
@@ -59,14 +66,18 @@ fn given_up(run: &Run<'_>) -> Vec<usize> {
         let patience = Time::from_nanos(longest.nanos().saturating_mul(PATIENCE)) + gap + gap;
         let link = (run.schedule.sender(message.broadcast()), message.to());
         let overtaken = overtaken_before.get(&link).is_some_and(|&later| index < later);
-        overtaken || (time_unanswered(run, message) > patience && run.observed.tau_delay.is_some()) || is_ignored(run, message)
+        overtaken
+            || (time_unanswered(run, message) > patience && run.observed.tau_delay.is_some())
+            || is_ignored(run, message)
     });
     late
 }
 
 /// Whether a message stays unanswered through many updates of a run in which none ever arrives.
 fn is_ignored(run: &Run<'_>, message: &Message) -> bool {
-    run.observed.tau_delay.is_none() && run.timing.update_counts[message.to()] >= 20 && run.schedule.instant_of(message.broadcast()) <= run.observed.instants / 2
+    run.observed.tau_delay.is_none()
+        && run.timing.update_counts[message.to()] >= 20
+        && run.schedule.instant_of(message.broadcast()) <= run.observed.instants / 2
 }
 
 /// For each link, the message before which any that has not arrived has been overtaken too often.

@@ -11,16 +11,9 @@ use rayon::prelude::*;
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-/// Declares each kind's module and lists its `KIND`.
-macro_rules! register {
-    ($($module:ident,)*) => {
-        $(mod $module;)*
-        const ALL: &[Kind] = &[$($module::KIND),*];
-    };
-}
-
 // Findings of one tier at the same time are reported in this order.
-register! {
+asyspa_model::register! {
+    KIND: Kind;
     not_strongly_connected,
     clock_skew,
     lost_message,
@@ -42,7 +35,7 @@ register! {
 }
 
 /// A kind of finding, and how to look for it.
-struct Kind {
+pub(crate) struct Kind {
     name: &'static str,
     severity: Severity,
     tier: Tier,

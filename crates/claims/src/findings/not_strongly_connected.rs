@@ -2,12 +2,13 @@
 
 use asyspa_model::words::list;
 
-use crate::Place;
 use super::{Kind, Tier};
+use crate::Place;
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "not-strongly-connected", severity: Severity::Error, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "not-strongly-connected", severity: Severity::Error, tier: Tier::Fault, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     // The links of a node whose file is missing are not all known.
@@ -36,6 +37,7 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
         message += &format!(" The log has no event of node {}: its file may be missing.", run.name(trap[0]));
     }
     // No event is named as the place in time: the graph is wrong from the start.
-    let place = last_event.map_or_else(Place::default, |event| Place { event: None, ..run.place_of_event(event) });
+    let place =
+        last_event.map_or_else(Place::default, |event| Place { event: None, ..run.place_of_event(event) });
     vec![Finding::new(place, message).blaming(run.name(trap[0]))]
 }

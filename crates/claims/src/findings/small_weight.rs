@@ -6,7 +6,8 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "small-weight", severity: Severity::Warning, tier: Tier::Hazard, find };
+pub(super) const KIND: Kind =
+    Kind { name: "small-weight", severity: Severity::Warning, tier: Tier::Hazard, find };
 
 /// Below this a step moves z a hundred times as far as it would at the mean weight.
 pub(super) const SMALL: f64 = 0.01;
@@ -24,13 +25,22 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
         describe(run, run.lightest),
     );
     let count = run.weights.iter().filter(|&&weight| weight < SMALL).count();
-    vec![Finding::new(run.place_of_update(first), message).times(count as u64).with("y_min", run.observed.y_min)]
+    vec![
+        Finding::new(run.place_of_update(first), message)
+            .times(count as u64)
+            .with("y_min", run.observed.y_min),
+    ]
 }
 
 /// How small the weight of an update is, what that does to its step, and where the rest is.
 pub(super) fn describe(run: &Run<'_>, update: usize) -> String {
     let (holder, held) = heaviest_node(run, update);
-    let magnified = run.replay.steps.get(update).map(|step| step / run.weights[update]).filter(|step| step.is_finite() && *step > 0.0);
+    let magnified = run
+        .replay
+        .steps
+        .get(update)
+        .map(|step| step / run.weights[update])
+        .filter(|step| step.is_finite() && *step > 0.0);
     format!(
         "At {} node {} has y = {}{}, while {} of the total weight {} is at node {} or on its way there.",
         run.log.location(run.schedule.updates()[update].event()),

@@ -3,12 +3,13 @@
 use asyspa_model::Time;
 use asyspa_model::words::{count, duration};
 
-use crate::Place;
 use super::{Kind, Tier};
+use crate::Place;
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "stalled-node", severity: Severity::Warning, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "stalled-node", severity: Severity::Warning, tier: Tier::Fault, find };
 
 /// A node has stopped when its last silence is this many times any usual gap.
 const SILENCE: i64 = 4;
@@ -34,16 +35,30 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     let present = (0..run.observed.nodes).filter(|&node| run.schedule.last_event(node).is_some());
     let stalls = present.filter_map(|node| stopped(run, node, usual_gap).or_else(|| paused(run, node, span)));
     let stalls: Vec<Stall> = stalls.filter(|stall| stall.others >= 2 * run.observed.nodes).collect();
-    let Some(first) = stalls.iter().min_by_key(|stall| (stall.resumes, stall.after)) else { return Vec::new() };
-    let (name, length, others) = (run.name(first.node), duration(first.length), count(first.others, "update"));
+    let Some(first) = stalls.iter().min_by_key(|stall| (stall.resumes, stall.after)) else {
+        return Vec::new();
+    };
+    let (name, length, others) =
+        (run.name(first.node), duration(first.length), count(first.others, "update"));
     let what = match first.after {
         None => format!("Node {name} never updates, while the others make {others} in {length}"),
-        Some(_) if first.resumes => format!("Node {name} does not update for {length}, while the others make {others}"),
-        Some(_) => format!("Node {name} updates for the last time here, and the others go on for {length} and {others}"),
+        Some(_) if first.resumes => {
+            format!("Node {name} does not update for {length}, while the others make {others}")
+        }
+        Some(_) => format!(
+            "Node {name} updates for the last time here, and the others go on for {length} and {others}"
+        ),
     };
-    let cause = if first.resumes { "It was blocked or starved of time" } else { "It crashed, hung or finished early" };
-    let message = format!("{what}. {cause}; the weight sent to it waits there, and its function is left out meanwhile.");
-    let last_event = || run.schedule.last_event(first.node).map_or_else(Place::default, |event| run.place_of_event(event));
+    let cause = if first.resumes {
+        "It was blocked or starved of time"
+    } else {
+        "It crashed, hung or finished early"
+    };
+    let message = format!(
+        "{what}. {cause}; the weight sent to it waits there, and its function is left out meanwhile."
+    );
+    let last_event =
+        || run.schedule.last_event(first.node).map_or_else(Place::default, |event| run.place_of_event(event));
     let place = first.after.map_or_else(last_event, |update| run.place_of_update(update));
     vec![Finding::new(place, message).times(stalls.len() as u64).with("seconds", first.length)]
 }
@@ -54,7 +69,13 @@ fn stopped(run: &Run<'_>, node: usize, usual_gap: i64) -> Option<Stall> {
     let length = schedule.time_of(schedule.instants()) - since;
     let own_gap = run.timing.longest_gaps[node].map_or(0, |gap| gap.value.nanos());
     let others = run.observed.updates - after.map_or(0, |update| update + 1);
-    (length.nanos() / SILENCE > own_gap.max(usual_gap)).then_some(Stall { node, after, length, others, resumes: false })
+    (length.nanos() / SILENCE > own_gap.max(usual_gap)).then_some(Stall {
+        node,
+        after,
+        length,
+        others,
+        resumes: false,
+    })
 }
 
 fn paused(run: &Run<'_>, node: usize, span: Time) -> Option<Stall> {
@@ -62,8 +83,11 @@ fn paused(run: &Run<'_>, node: usize, span: Time) -> Option<Stall> {
     // It takes a few gaps to tell a pause from a slow pace.
     let gaps = Some(run.timing.update_counts[node] as i64 - 1).filter(|&gaps| gaps >= 3)?;
     let usual_gap = (span - gap.value).nanos() / (gaps - 1);
-    let after = (0..gap.at).rfind(|&update| run.node_of(update) == node).filter(|_| gap.value.nanos() / PAUSE > usual_gap)?;
+    let after = (0..gap.at)
+        .rfind(|&update| run.node_of(update) == node)
+        .filter(|_| gap.value.nanos() / PAUSE > usual_gap)?;
     // A clock that jumps makes a gap that never was.
-    let stall = Stall { node, after: Some(after), length: gap.value, others: gap.at - after - 1, resumes: true };
+    let stall =
+        Stall { node, after: Some(after), length: gap.value, others: gap.at - after - 1, resumes: true };
     run.schedule.skew().is_none_or(|skew| skew.restored).then_some(stall)
 }

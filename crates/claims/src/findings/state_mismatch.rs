@@ -1,11 +1,12 @@
 //! A logged z is not w/y, or a logged x is not w − αg.
 
-use crate::replay::{Mismatch, Moment, gap};
 use super::{Kind, Tier, logs_where};
+use crate::replay::{Mismatch, Moment, gap};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "state-mismatch", severity: Severity::Error, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "state-mismatch", severity: Severity::Error, tier: Tier::Fault, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     let (z, x) = (&run.replay.z, &run.replay.x);
@@ -15,7 +16,11 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     if update(&run.replay.y.first) < earliest {
         return Vec::new();
     }
-    let finding = if update(&z.first) == earliest { z.first.as_ref().map(|first| wrong_z(run, first)) } else { x.first.as_ref().map(|first| wrong_x(run, first)) };
+    let finding = if update(&z.first) == earliest {
+        z.first.as_ref().map(|first| wrong_z(run, first))
+    } else {
+        x.first.as_ref().map(|first| wrong_x(run, first))
+    };
     finding.map(|finding| finding.times(z.mismatches + x.mismatches)).into_iter().collect()
 }
 
@@ -33,7 +38,11 @@ fn wrong_z(run: &Run<'_>, Mismatch { moment: now, tolerance, .. }: &Mismatch) ->
 }
 
 fn wrong_x(run: &Run<'_>, Mismatch { moment: now, tolerance, .. }: &Mismatch) -> Finding {
-    let prescribed = run.replay.rule.map(|rule| now.prescribed(rule)).filter(|step| step.is_known() && now.logged.step.is_none());
+    let prescribed = run
+        .replay
+        .rule
+        .map(|rule| now.prescribed(rule))
+        .filter(|step| step.is_known() && now.logged.step.is_none());
     let step = Some(prescribed.unwrap_or(now.step).value).filter(|step| step.is_finite()).unwrap_or(0.0);
     let expected = stepped(now, &now.w.entries, step);
     let fits = |x: &[f64], factor: f64| gap(&now.logged.x, factor, x) <= tolerance / now.y.value.min(1.0);
@@ -48,8 +57,11 @@ fn wrong_x(run: &Run<'_>, Mismatch { moment: now, tolerance, .. }: &Mismatch) ->
     } else {
         "Something other than a step along the logged gradient changes x, such as momentum, clipping or a projection"
     };
-    let message = format!("{}. {cause}.", logs_where(run, now.node, "x", &now.logged.x, "w − α·grad is", &expected));
-    Finding::new(run.place_of_update(now.update), message).comparing(&expected, &now.logged.x).with("field", "x")
+    let message =
+        format!("{}. {cause}.", logs_where(run, now.node, "x", &now.logged.x, "w − α·grad is", &expected));
+    Finding::new(run.place_of_update(now.update), message)
+        .comparing(&expected, &now.logged.x)
+        .with("field", "x")
 }
 
 fn stepped(now: &Moment, from: &[f64], step: f64) -> Vec<f64> {

@@ -1,12 +1,13 @@
 //! A file ends before its process did.
 
 use super::unsent_message::outlives_sender;
-use crate::Place;
 use super::{Kind, Tier};
+use crate::Place;
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "truncated-log", severity: Severity::Warning, tier: Tier::Caveat, find };
+pub(super) const KIND: Kind =
+    Kind { name: "truncated-log", severity: Severity::Warning, tier: Tier::Caveat, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     cut_line(run).or_else(|| lost_tail(run)).into_iter().collect()
@@ -16,7 +17,8 @@ fn cut_line(run: &Run<'_>) -> Option<Finding> {
     let cuts = run.log.truncated();
     let first = cuts.first()?;
     let place = Place { file: Some(first.file.clone()), line: Some(first.line), ..Place::default() };
-    let message = "This last line is cut off, as when a process is killed while it writes. The rest was audited.";
+    let message =
+        "This last line is cut off, as when a process is killed while it writes. The rest was audited.";
     Some(Finding::new(place, message.to_owned()).times(cuts.len() as u64))
 }
 

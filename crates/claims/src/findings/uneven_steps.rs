@@ -6,7 +6,8 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "uneven-steps", severity: Severity::Error, tier: Tier::Drift, find };
+pub(super) const KIND: Kind =
+    Kind { name: "uneven-steps", severity: Severity::Error, tier: Tier::Drift, find };
 
 /// Sums that differ by less than this fraction count as even.
 const MARGIN: f64 = 0.05;
@@ -16,12 +17,19 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     let brackets = sums_at_common_counter(run);
     let heaviest = brackets.iter().map(|(least, _)| *least).fold(0.0, f64::max);
     let lightest = (0..brackets.len()).min_by(|&a, &b| brackets[a].1.total_cmp(&brackets[b].1)).unwrap_or(0);
-    let Some(last) = run.timing.last_updates[lightest].filter(|_| heaviest > (1.0 + MARGIN) * brackets[lightest].1) else {
+    let Some(last) =
+        run.timing.last_updates[lightest].filter(|_| heaviest > (1.0 + MARGIN) * brackets[lightest].1)
+    else {
         return Vec::new();
     };
     let weights = sums.weights();
-    let minimizers = run.problem.as_ref().and_then(|problem| Some((problem.weighted_minimizer(&weights)?, &problem.optimum()?.point)));
-    let target = minimizers.as_ref().map(|(weighted, plain)| format!(", at {} and not {}", point(weighted, 4), point(plain, 4)));
+    let minimizers = run
+        .problem
+        .as_ref()
+        .and_then(|problem| Some((problem.weighted_minimizer(&weights)?, &problem.optimum()?.point)));
+    let target = minimizers
+        .as_ref()
+        .map(|(weighted, plain)| format!(", at {} and not {}", point(weighted, 4), point(plain, 4)));
     let cause = if run.replay.ignores_counter || !run.log.logged().l {
         "Nodes that update more often step further. AsySPA's counter l mends this: a node sums ρ over the values that l skips"
     } else {
@@ -32,7 +40,8 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
         list(weights.iter().map(|&weight| digits(weight, if weight < 1.0 { 2 } else { 3 }))),
         target.unwrap_or_default(),
     );
-    let by_name: serde_json::Map<_, _> = run.log.names().iter().cloned().zip(weights.iter().map(|&weight| weight.into())).collect();
+    let by_name: serde_json::Map<_, _> =
+        run.log.names().iter().cloned().zip(weights.iter().map(|&weight| weight.into())).collect();
     let finding = Finding::new(run.place_of_update(last), message).with("weights", by_name);
     let shown = minimizers.map(|(weighted, _)| weighted).filter(|weighted| weighted.len() <= 16);
     vec![finding.with("weighted_minimizer", shown)]

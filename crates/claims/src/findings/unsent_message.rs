@@ -7,7 +7,8 @@ use super::{Kind, Tier};
 use crate::run::Run;
 use crate::{Finding, Severity};
 
-pub(super) const KIND: Kind = Kind { name: "unsent-message", severity: Severity::Error, tier: Tier::Fault, find };
+pub(super) const KIND: Kind =
+    Kind { name: "unsent-message", severity: Severity::Error, tier: Tier::Fault, find };
 
 fn find(run: &Run<'_>) -> Vec<Finding> {
     [missing_file(run), unexplained(run)].into_iter().flatten().collect()
@@ -20,7 +21,9 @@ fn sender(run: &Run<'_>, stray: &Stray) -> usize {
 /// The recvs from nodes that have no event of their own.
 pub(super) fn missing_senders<'a>(run: &'a Run<'_>) -> impl Iterator<Item = &'a Stray> {
     let strays = run.schedule.strays().iter();
-    strays.filter(|stray| stray.kind() == StrayKind::Unsent && run.schedule.last_event(sender(run, stray)).is_none())
+    strays.filter(|stray| {
+        stray.kind() == StrayKind::Unsent && run.schedule.last_event(sender(run, stray)).is_none()
+    })
 }
 
 /// Whether a recv comes after its sender's log ends, and could be of a message that the sender had
@@ -43,13 +46,21 @@ fn missing_file(run: &Run<'_>) -> Option<Finding> {
         list(missing.iter().map(|&node| format!("node {}", run.name(node)))),
     );
     let receiver = run.name(run.log.events()[first.event()].node());
-    let finding = Finding::new(run.place_of_event(first.event()), message).blaming(run.name(sender(run, first)));
-    Some(finding.with_peer(receiver).times(count).with("missing_nodes", missing.iter().map(|&node| run.name(node)).collect::<Vec<_>>()))
+    let finding =
+        Finding::new(run.place_of_event(first.event()), message).blaming(run.name(sender(run, first)));
+    Some(
+        finding
+            .with_peer(receiver)
+            .times(count)
+            .with("missing_nodes", missing.iter().map(|&node| run.name(node)).collect::<Vec<_>>()),
+    )
 }
 
 fn unexplained(run: &Run<'_>) -> Option<Finding> {
     let is_unexplained = |stray: &&Stray| match stray.kind() {
-        StrayKind::Unsent => run.schedule.last_event(sender(run, stray)).is_some() && !outlives_sender(run, stray),
+        StrayKind::Unsent => {
+            run.schedule.last_event(sender(run, stray)).is_some() && !outlives_sender(run, stray)
+        }
         StrayKind::Circular { .. } => true,
         _ => false,
     };
@@ -71,6 +82,7 @@ fn unexplained(run: &Run<'_>) -> Option<Finding> {
         ),
     };
     let count = run.schedule.strays().iter().filter(is_unexplained).count();
-    let finding = Finding::new(run.place_of_event(first.event()), message).with_peer(peer).times(count as u64);
- Some(finding.misaligning(run.log.id(first.event()).is_none()))
+    let finding =
+        Finding::new(run.place_of_event(first.event()), message).with_peer(peer).times(count as u64);
+    Some(finding.misaligning(run.log.id(first.event()).is_none()))
 }

@@ -5,3 +5,4 @@ mod lemmas;
 mod no_false_alarms;
 mod program;
 mod support;
+mod theorems;

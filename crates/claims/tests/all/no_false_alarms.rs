@@ -7,7 +7,8 @@ use crate::support::{audit_text, forms, kinds, lockstep, verdicts};
 
 #[test]
 fn any_precision_and_any_choice_of_fields_is_clean() {
-    let formats: [(bool, fn(f64) -> String); 8] = [
+    type Format = fn(f64) -> String;
+    let formats: [(bool, Format); 8] = [
         (false, |value| format!("{value:?}")),
         (false, |value| format!("{value:.5e}")),
         (false, |value| format!("{value:.6}")),
@@ -82,7 +83,8 @@ fn a_coarse_clock_costs_the_bounds_and_nothing_else() {
 
 #[test]
 fn clocks_that_differ_are_a_warning_with_their_offsets() {
-    let offsets: [(fn(usize, f64) -> f64, f64); 2] = [
+    type Clock = fn(usize, f64) -> f64;
+    let offsets: [(Clock, f64); 2] = [
         (|node, time| time + if node == 1 { 3600.0 } else { 0.0 }, -3600.0),
         (|node, time| time - if node == 1 { 5.0 } else { 0.0 }, 5.0),
     ];

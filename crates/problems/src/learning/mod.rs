@@ -3,10 +3,8 @@
 //! x holds X feature by feature: entry `feature * classes + class`.
 
 mod hessian;
-pub(crate) mod logistic;
-mod newton;
+pub(crate) mod newton;
 mod parameters;
-pub(crate) mod svm;
 
 use asyspa_model::Stepsize;
 use asyspa_model::vector::{dot, norm};
@@ -21,7 +19,7 @@ use crate::registry::Built;
 use crate::{BuildOptions, Holder, Objective, Optimum, ProblemSpec};
 
 /// What one row costs, as a convex function of its scores for each class.
-trait Loss: Send + Sync + Sized + 'static {
+pub(crate) trait Loss: Send + Sync + Sized + 'static {
     /// Turns the scores of a block into the loss's slopes, and returns the summed loss.
     fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64;
 
@@ -46,7 +44,12 @@ trait Loss: Send + Sync + Sized + 'static {
 }
 
 /// A shard's summed loss at x. With a `gradient`, adds the loss's gradient to it.
-fn evaluate<L: Loss>(shape: &Shape, shard: &Shard, x: &[f64], gradient: Option<&mut [f64]>) -> f64 {
+pub(crate) fn evaluate<L: Loss>(
+    shape: &Shape,
+    shard: &Shard,
+    x: &[f64],
+    gradient: Option<&mut [f64]>,
+) -> f64 {
     let mut loss = 0.0;
     pass(shape, &shard.blocks, x, gradient, |block, scores| loss += L::slopes(shape, block, scores));
     loss
@@ -159,6 +162,7 @@ mod tests {
 
     use super::*;
     use crate::data::{Generated, Selection, Split};
+    use crate::kinds::{logistic, svm};
 
     fn compare_instruction_sets<L: Loss>() {
         let selection =

@@ -9,7 +9,7 @@ const MOST_STEPS: usize = 200;
 const MOST_TRIALS: usize = 80;
 
 /// A differentiable convex loss of a row's scores.
-pub(super) trait Smooth {
+pub(crate) trait Smooth {
     /// Turns scores into slopes.
     fn slopes(&self, shape: &Shape, part: &Part<'_>, scores: &mut [Column]);
 
@@ -21,7 +21,7 @@ pub(super) trait Smooth {
 }
 
 /// A block within a [`Sum`].
-pub(super) struct Part<'a> {
+pub(crate) struct Part<'a> {
     pub block: &'a Block,
     pub weight: f64,
     /// How many parts come before it.
@@ -29,7 +29,7 @@ pub(super) struct Part<'a> {
 }
 
 /// Σ weight · loss over some blocks, + γ‖x‖²/2.
-pub(super) struct Sum<'a> {
+pub(crate) struct Sum<'a> {
     pub shape: &'a Shape,
     pub parts: Vec<Part<'a>>,
     pub gamma: f64,

@@ -7,4 +7,5 @@ use crate::trainings::Trainings;
 
 pub(super) const TARGET: Target = Target { id: "asyspa-holder-rate", search: |hunt| hunt.over(&SPACE) };
 
-const SPACE: Trainings = Trainings { extent: Extent { nodes: 4, rounds: 400 }, score: slowness, moral: evidence_only };
+const SPACE: Trainings =
+    Trainings { extent: Extent { nodes: 4, rounds: 400 }, score: slowness, moral: evidence_only };

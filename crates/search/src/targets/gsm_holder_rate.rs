@@ -12,8 +12,12 @@ const SPACE: MethodRuns = MethodRuns { steps: (300, 1000), score: slowness, mora
 
 fn moral(claim: &Claim) -> String {
     match (claim.form, claim.verdict) {
-        (_, Verdict::Violated) => "With θ = ½ and α = 1 the exponent depends on c_h, and is below 1 when c_h is small.".to_owned(),
-        (Form::Printed, _) => "Only a single quadratic with α = 1 has a closed form that refutes this form.".to_owned(),
+        (_, Verdict::Violated) => {
+            "With θ = ½ and α = 1 the exponent depends on c_h, and is below 1 when c_h is small.".to_owned()
+        }
+        (Form::Printed, _) => {
+            "Only a single quadratic with α = 1 has a closed form that refutes this form.".to_owned()
+        }
         (Form::Repaired, _) => evidence_only(claim),
     }
 }

@@ -29,7 +29,8 @@ fn score(claim: &Claim) -> Option<Score> {
 fn moral(claim: &Claim) -> String {
     match (claim.form, claim.verdict, schedule_load(claim)) {
         (Form::Printed, Verdict::Violated, _) => {
-            "The gap scales as c and the printed bound as c², because the proof's last line drops d²/s(k).".to_owned()
+            "The gap scales as c and the printed bound as c², because the proof's last line drops d²/s(k)."
+                .to_owned()
         }
         (_, _, Some(load)) => format!("The best gap reaches {} of the schedule bound.", number(load)),
         _ => String::new(),

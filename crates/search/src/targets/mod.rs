@@ -9,15 +9,8 @@ pub(crate) struct Target {
     pub search: fn(&Hunt<'_>) -> Result<Report, SearchError>,
 }
 
-/// Declares each search's module and lists its `TARGET`.
-macro_rules! register {
-    ($($module:ident,)*) => {
-        $(mod $module;)*
-        pub(crate) const ALL: &[Target] = &[$($module::TARGET),*];
-    };
-}
-
-register! {
+asyspa_model::register! {
+    TARGET: Target;
     activation_window,
     message_window,
     counter_spread,

@@ -41,16 +41,25 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let Some(errors) = Errors::of(run)? else {
         return Ok(match run.unmet(&[Hypothesis::Delivered]) {
             Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
-            None => Outcome::both(&STATEMENT, Verdict::Unknown, "The log does not give x̄: log x on each init and update."),
+            None => Outcome::both(
+                &STATEMENT,
+                Verdict::Unknown,
+                "The log does not give x̄: log x on each init and update.",
+            ),
         });
     };
-    let sweeps: Vec<Sweep> = errors.samples.iter().filter_map(|sample| Sweep::of(run, &errors, sample)).collect();
+    let sweeps: Vec<Sweep> =
+        errors.samples.iter().filter_map(|sample| Sweep::of(run, &errors, sample)).collect();
     let outcome = Outcome::of(|form| {
         let paper = match &errors.paper[form as usize] {
             Ok(bound) => bound.judge(run, form),
             Err(claim) => (**claim).clone(),
         };
-        if form == Form::Printed || paper.verdict == Verdict::Violated { paper } else { sharp::judge(run, &sweeps, &paper) }
+        if form == Form::Printed || paper.verdict == Verdict::Violated {
+            paper
+        } else {
+            sharp::judge(run, &sweeps, &paper)
+        }
     });
     let figure = with_printed_violation(figure(&errors, &sweeps), &errors, &outcome.claims[0]);
     Ok(outcome.with(figure))
@@ -79,12 +88,21 @@ impl Errors {
     fn of(run: &Run<'_>) -> Result<Option<Self>, LogError> {
         let (mut inputs, mut values) = (Vec::with_capacity(run.schedule.broadcasts()), Values::default());
         for node in 0..run.observed.nodes {
-            let Some(init) = run.schedule.init_event(node).filter(|_| run.log.dimension() > 0) else { return Ok(None) };
+            let Some(init) = run.schedule.init_event(node).filter(|_| run.log.dimension() > 0) else {
+                return Ok(None);
+            };
             run.log.values(init, &mut values)?;
             inputs.push(norm(&values.x));
         }
-        let paper = [Form::Printed, Form::Repaired].map(|form| PaperBound::new(run, form, inputs.iter().sum()));
-        let mut errors = Self { total: inputs.iter().sum(), inputs, samples: Vec::new(), trace: Trace::geometric(), paper };
+        let paper =
+            [Form::Printed, Form::Repaired].map(|form| PaperBound::new(run, form, inputs.iter().sum()));
+        let mut errors = Self {
+            total: inputs.iter().sum(),
+            inputs,
+            samples: Vec::new(),
+            trace: Trace::geometric(),
+            paper,
+        };
         let mut wanted = sampled_updates(run.observed.updates).into_iter().peekable();
         let mut complete = run.schedule.strays().is_empty();
         run.walk(|now| {
@@ -100,7 +118,8 @@ impl Errors {
         let error = distance(&now.z.entries, &now.mean);
         // The replay follows the logged weights, and the sweep the exact ones.
         let drift = (now.y.value / run.weights[now.update] - 1.0).abs() + now.y.error / now.y.value;
-        let rounding = (now.z.entries.len() as f64).sqrt() * (now.z.error + now.expected_z.error + drift * now.z.size());
+        let rounding =
+            (now.z.entries.len() as f64).sqrt() * (now.z.error + now.expected_z.error + drift * now.z.size());
         let sample = Sample { update: now.update, error, rounding: rounding + CANCELLED * self.total };
         self.total += push;
         self.paper.iter_mut().flatten().for_each(|bound| bound.take(now, push, sample));
@@ -127,7 +146,8 @@ fn figure(errors: &Errors, sweeps: &[Sweep]) -> Figure {
         .with(Series::new("sharp bound", Role::Marks, sharp))
         .with(Series::new("error at the same update", Role::Marks, bounded));
     if let Ok(paper) = &errors.paper[Form::Repaired as usize] {
-        let points = paper.trace.points().into_iter().map(|(k, decayed)| (k, paper.log10_bound(decayed))).collect();
+        let points =
+            paper.trace.points().into_iter().map(|(k, decayed)| (k, paper.log10_bound(decayed))).collect();
         figure.series.push(Series::of_log10("the paper's bound, repaired", Role::Bound, points));
     }
     figure
@@ -135,12 +155,18 @@ fn figure(errors: &Errors, sweeps: &[Sweep]) -> Figure {
 
 /// The printed form measures from another x̄, so its failure would not show otherwise.
 fn with_printed_violation(figure: Figure, errors: &Errors, printed: &Claim) -> Figure {
-    let instant = printed.tightest.as_ref().and_then(|place| place.k).filter(|_| printed.verdict == Verdict::Violated);
-    let (Some((instant, error)), Ok(paper)) = (instant.zip(printed.observed), &errors.paper[Form::Printed as usize]) else {
+    let instant =
+        printed.tightest.as_ref().and_then(|place| place.k).filter(|_| printed.verdict == Verdict::Violated);
+    let (Some((instant, error)), Ok(paper)) =
+        (instant.zip(printed.observed), &errors.paper[Form::Printed as usize])
+    else {
         return figure;
     };
-    let bound = paper.trace.points().into_iter().map(|(k, decayed)| (k, paper.log10_bound(decayed))).collect();
-    figure
-        .with(Series::of_log10("the paper's bound, printed", Role::Bound, bound))
-        .with(Series::new("error from the printed x̄, above it", Role::Marks, vec![(instant as f64, error)]))
+    let bound =
+        paper.trace.points().into_iter().map(|(k, decayed)| (k, paper.log10_bound(decayed))).collect();
+    figure.with(Series::of_log10("the paper's bound, printed", Role::Bound, bound)).with(Series::new(
+        "error from the printed x̄, above it",
+        Role::Marks,
+        vec![(instant as f64, error)],
+    ))
 }

@@ -1,7 +1,7 @@
 //! Lemma 3's own bound, checked at every update.
 
-use asyspa_model::words::{number, power_of_ten};
 use asyspa_model::Trace;
+use asyspa_model::words::{number, power_of_ten};
 
 use super::{STATEMENT, Sample};
 use crate::claims::contraction::lemma_two;
@@ -55,7 +55,8 @@ impl PaperBound {
         self.total += push;
         // No mixing at all would still keep z within the sum of all inputs over y.
         self.beats_trivial |= self.factor * self.decayed < self.total / now.y.value.min(1.0);
-        let squares = now.z.entries.iter().zip(&now.mean).map(|(z, mean)| (z - self.mean_factor * mean).powi(2));
+        let squares =
+            now.z.entries.iter().zip(&now.mean).map(|(z, mean)| (z - self.mean_factor * mean).powi(2));
         let error = squares.sum::<f64>().sqrt();
         let ratio = (error - sample.rounding).max(0.0) / self.decayed.max(f64::MIN_POSITIVE);
         if error.is_finite() {
@@ -70,9 +71,18 @@ impl PaperBound {
 
     pub fn judge(&self, run: &Run<'_>, form: Form) -> Claim {
         let Some(Extreme { value: (ratio, error, decayed), at }) = self.tightest else {
-            return Claim::new(&STATEMENT, form, Verdict::Unknown, "The log does not give z: log it on each update.");
+            return Claim::new(
+                &STATEMENT,
+                form,
+                Verdict::Unknown,
+                "The log does not give z: log it on each update.",
+            );
         };
-        let figures = format!("‖z − x̄‖ is {} where the bound is {}", number(error), power_of_ten(self.log10_bound(decayed)));
+        let figures = format!(
+            "‖z − x̄‖ is {} where the bound is {}",
+            number(error),
+            power_of_ten(self.log10_bound(decayed))
+        );
         let (verdict, message) = if ratio > self.factor {
             (Verdict::Violated, format!("{figures}."))
         } else if self.beats_trivial {
@@ -80,7 +90,8 @@ impl PaperBound {
         } else {
             (Verdict::Vacuous, format!("{figures}, more than a run that never mixed could reach."))
         };
-        Claim::new(&STATEMENT, form, verdict, message).below_log10(error, self.log10_bound(decayed)).at(run.place_of_update(at))
+        Claim::new(&STATEMENT, form, verdict, message)
+            .below_log10(error, self.log10_bound(decayed))
+            .at(run.place_of_update(at))
     }
 }
-

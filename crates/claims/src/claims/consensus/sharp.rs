@@ -43,15 +43,23 @@ impl Sweep {
 
 pub(super) fn judge(run: &Run<'_>, sweeps: &[Sweep], paper: &Claim) -> Claim {
     let claim = |verdict, message: String| Claim::new(&STATEMENT, Form::Repaired, verdict, message);
-    let load = |sweep: &Sweep| sweep.sample.error / (sweep.bound * (1.0 + 1e-9) + 4.0 * sweep.sample.rounding).max(f64::MIN_POSITIVE);
-    let Some((tightest, last)) = sweeps.iter().max_by(|a, b| load(a).total_cmp(&load(b))).zip(sweeps.last()) else {
+    let load = |sweep: &Sweep| {
+        sweep.sample.error / (sweep.bound * (1.0 + 1e-9) + 4.0 * sweep.sample.rounding).max(f64::MIN_POSITIVE)
+    };
+    let Some((tightest, last)) = sweeps.iter().max_by(|a, b| load(a).total_cmp(&load(b))).zip(sweeps.last())
+    else {
         return claim(Verdict::Unknown, "The weights underflow, so z cannot be bounded.".to_owned());
     };
-    let figures = |sweep: &Sweep| format!("‖z − x̄‖ is {} and its sharp bound {}", number(sweep.sample.error), number(sweep.bound));
+    let figures = |sweep: &Sweep| {
+        format!("‖z − x̄‖ is {} and its sharp bound {}", number(sweep.sample.error), number(sweep.bound))
+    };
     let judged = if load(tightest) > 1.0 {
         claim(Verdict::Violated, format!("{}.", figures(tightest)))
     } else {
-        claim(Verdict::Holds, format!("At the last of {} swept, {}.", count(sweeps.len(), "update"), figures(last)))
+        claim(
+            Verdict::Holds,
+            format!("At the last of {} swept, {}.", count(sweeps.len(), "update"), figures(last)),
+        )
     };
     judged
         .below(tightest.sample.error, tightest.bound)
@@ -61,3 +69,20 @@ pub(super) fn judge(run: &Run<'_>, sweeps: &[Sweep], paper: &Claim) -> Claim {
         .with("paper_bound", serde_json::json!({"verdict": paper.verdict, "log10_bound": paper.log10_bound}))
 }
 
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::claims::can_fail::on_ring;
+
+    #[test]
+    fn an_error_beyond_the_bound_and_its_rounding_is_violated() {
+        let verdict = |error, rounding| {
+            let sweep =
+                |error| Sweep { sample: Sample { update: 0, error, rounding }, instant: 1, bound: 2.0 };
+            let paper = Claim::new(&STATEMENT, Form::Repaired, Verdict::Vacuous, "");
+            on_ring(2, |run| judge(run, &[sweep(error), sweep(0.0)], &paper).verdict)
+        };
+        assert_eq!([verdict(2.0, 0.0), verdict(2.000_001, 0.0)], [Verdict::Holds, Verdict::Violated]);
+        assert_eq!([verdict(2.39, 0.1), verdict(2.41, 0.1)], [Verdict::Holds, Verdict::Violated]);
+    }
+}

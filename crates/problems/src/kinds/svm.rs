@@ -6,17 +6,17 @@ use std::f64::consts::SQRT_2;
 use asyspa_model::Stepsize;
 use asyspa_model::vector::{dot, norm};
 
-use super::Loss;
-use super::newton::{Part, Smooth, Sum};
 use crate::Kind;
 use crate::analysis::positive_part;
 use crate::data::Shard;
 use crate::kernel::{BLOCK_ROWS, Block, Column, Shape, pass};
+use crate::learning::Loss;
+use crate::learning::newton::{Part, Smooth, Sum};
 
 pub(crate) const KIND: Kind = Kind {
     name: "svm",
     summary: "multi-class hinge loss on node i's rows of a data set, + γ‖X‖²/(2n)",
-    generate: super::generate,
+    generate: crate::learning::generate,
     build: |spec, options| Svm.build(spec, options),
     build_exactly: None,
 };
@@ -25,7 +25,7 @@ pub(crate) const KIND: Kind = Kind {
 const RELATIVE_GAP: f64 = 1e-10;
 const MOST_ROUNDS: usize = 60;
 
-pub(super) struct Svm;
+pub(crate) struct Svm;
 
 impl Loss for Svm {
     fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64 {

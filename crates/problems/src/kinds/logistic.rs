@@ -4,21 +4,21 @@ use asyspa_model::Stepsize;
 use asyspa_model::vector::{distance, dot};
 use pulp::{Simd, WithSimd};
 
-use super::newton::{Part, Smooth, Sum};
-use super::{Loss, evaluate};
 use crate::Kind;
 use crate::data::Shard;
 use crate::kernel::{BLOCK_ROWS, Block, Column, Shape, exp};
+use crate::learning::newton::{Part, Smooth, Sum};
+use crate::learning::{Loss, evaluate};
 
 pub(crate) const KIND: Kind = Kind {
     name: "logistic",
     summary: "multi-class logistic regression on node i's rows of a data set, + γ‖X‖²/(2n)",
-    generate: super::generate,
+    generate: crate::learning::generate,
     build: |spec, options| Logistic.build(spec, options),
     build_exactly: None,
 };
 
-pub(super) struct Logistic;
+pub(crate) struct Logistic;
 
 impl Loss for Logistic {
     fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64 {
