@@ -41,7 +41,11 @@ impl Recording {
     /// One log for all nodes.
     pub fn whole(flags: &OutputFlags, guard: &Guard) -> anyhow::Result<Self> {
         let Some(path) = &flags.log else {
-            return Ok(if flags.out.is_some() { Self::Memory(LogBuilder::new("run")) } else { Self::Off });
+            return Ok(if flags.out.is_some() {
+                Self::Memory(LogBuilder::new("unsaved log"))
+            } else {
+                Self::Off
+            });
         };
         Self::file(if is_folder(path) { path.join("run.jsonl") } else { path.clone() }, guard)
     }

@@ -124,7 +124,8 @@ fn raise_exponents(line: &str) -> String {
     let exponent: String = rest[..rest.len() - after.len()].chars().map(level).collect();
     let after = match after {
         "" => String::new(),
-        _ => format!("<tspan dy=\"0.375em\">{}</tspan>", raise_exponents(after)),
+        // Some renderers drop a plain space at the start of a span.
+        _ => format!("<tspan dy=\"0.375em\">{}</tspan>", raise_exponents(&after.replacen(' ', "\u{a0}", 1))),
     };
     format!("{base}<tspan dy=\"-0.5em\" font-size=\"75%\">{exponent}</tspan>{after}")
 }

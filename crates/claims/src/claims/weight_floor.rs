@@ -82,7 +82,8 @@ const DENSE_INSTANTS: usize = 2000;
 
 /// The lowest point of each of at most 80 stretches.
 fn lowest(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
-    let stretches = points.chunks(points.len().div_ceil(80).max(1));
+    // Even stretches: a short last one would miss the lows, and end the curve in a spike.
+    let stretches = (0..80).map(|part| &points[part * points.len() / 80..(part + 1) * points.len() / 80]);
     stretches.filter_map(|stretch| stretch.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1))).collect()
 }
 

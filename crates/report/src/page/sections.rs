@@ -91,8 +91,9 @@ pub(super) fn claims(groups: &[(String, &[Claim])], stops: &mut Stops) -> String
         return rest;
     }
     format!(
-        "<p class=\"aside\">Each claim is checked as the paper prints it and as repaired. A violated printed form \
-         is a fault of the paper, not of the run. A vacuous bound is no better than the trivial one.</p>\n{cards}{rest}"
+        "<p class=\"aside\">Each claim is checked as the paper prints it and as repaired. A claim that is violated \
+         only as printed is a fault of the paper, not of the run. A vacuous bound is no better than the trivial \
+         one.</p>\n{cards}{rest}"
     )
 }
 
