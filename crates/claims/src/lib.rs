@@ -7,6 +7,7 @@
 mod audit;
 mod claim;
 mod claims;
+mod coverage;
 mod error;
 mod finding;
 mod findings;

@@ -1,9 +1,11 @@
 //! An audit's outcome in plain words.
 
+use std::collections::BTreeMap;
+
 use asyspa_model::words::{count, list};
 
 use crate::run::Run;
-use crate::{Claim, Form, Severity, Verdict};
+use crate::{Claim, Form, Severity, Verdict, coverage};
 
 /// An audit's outcome, and what it rests on.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -21,6 +23,8 @@ pub struct Summary {
     pub coverage: String,
     /// The logged values that were compared with what the update rule gives.
     pub checked: Vec<&'static str>,
+    /// For each of those, the number of updates at which a wrong value would have shown.
+    pub checked_updates: BTreeMap<&'static str, u64>,
 }
 
 impl Summary {
@@ -44,55 +48,18 @@ impl Summary {
             }
             None if printed.is_empty() => "No error found in this run.".to_owned(),
             None => format!(
-                "No error found in this run, but it refutes the paper's {} as printed.",
+                "No error found in this run. It refutes the paper's {} as printed, which is no fault of the run.",
                 list(&printed)
             ),
         };
-        let checked = run.replay.checked();
         Self {
             passed: errors == 0 && repaired.is_empty(),
             errors,
             warnings,
             headline,
-            coverage: coverage(run, &checked),
-            checked,
+            coverage: coverage::describe(run),
+            checked: run.replay.checked().map(|(field, _)| field).collect(),
+            checked_updates: run.replay.checked().map(|(field, tally)| (field, tally.telling())).collect(),
         }
     }
-}
-
-fn coverage(run: &Run<'_>, checked: &[&str]) -> String {
-    let observed = &run.observed;
-    let size = format!(
-        "{} and {} on {}",
-        count(observed.updates, "update"),
-        count(observed.messages, "message"),
-        count(observed.nodes, "node")
-    );
-    if checked.is_empty() {
-        return format!(
-            "Checked the timing of {size}, but none of their arithmetic: log x, y, z, grad and l for that."
-        );
-    }
-    let logged = run.log.logged();
-    let missing = [
-        ("y", "weights (log y)"),
-        ("z", "z (log z, and x on inits and updates)"),
-        (
-            "step",
-            if run.stepsize.is_none() {
-                "steps (give --stepsize)"
-            } else {
-                "steps (log step, or x and grad)"
-            },
-        ),
-        (
-            "grad",
-            if logged.grad { "gradients (give --problem)" } else { "gradients (log grad, give --problem)" },
-        ),
-    ];
-    let unchecked: Vec<&str> =
-        missing.iter().filter(|(field, _)| !checked.contains(field)).map(|(_, how)| *how).collect();
-    let rest =
-        if unchecked.is_empty() { String::new() } else { format!(" Not checked: {}.", list(unchecked)) };
-    format!("Checked the timing of {size}, and replayed {}.{rest}", list(checked))
 }

@@ -19,7 +19,12 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     } else {
         "Some counter that it received is missing from the maximum"
     };
+    let sender = if logged < expected && expected > now.counter_before.saturating_add(1) {
+        " Or else a sender attaches an older l than the one that it logs."
+    } else {
+        ""
+    };
     let start = logs_where(run, now.node, "l", &[logged as f64], "Algorithm 2 gives", &[expected as f64]);
-    let finding = Finding::new(run.place_of_update(now.update), format!("{start}. {cause}."));
+    let finding = Finding::new(run.place_of_update(now.update), format!("{start}. {cause}.{sender}"));
     vec![finding.times(run.replay.l.mismatches).with("expected", expected).with("logged", logged)]
 }

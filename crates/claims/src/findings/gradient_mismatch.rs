@@ -47,6 +47,7 @@ fn cause(run: &Run<'_>, problem: &Problem, first: &Mismatch, used: &[f64], expec
     let factor = dot(used, expected) / dot(expected, expected);
     let residual: Vec<f64> =
         used.iter().zip(expected).map(|(used, expected)| used - factor * expected).collect();
+    let reversed: Vec<f64> = used.iter().zip(expected).map(|(used, expected)| used + expected).collect();
     let mut others = (0..problem.nodes()).take(SEARCH_BUDGET / problem.cost().max(1));
     if fits(now.node, &now.w.entries, now.w.error) {
         "That is the gradient at w; it must be taken at z = w/y".to_owned()
@@ -55,6 +56,8 @@ fn cause(run: &Run<'_>, problem: &Problem, first: &Mismatch, used: &[f64], expec
             "That would suit node {}'s function: check the problem's order of nodes, and each node's data",
             run.name(other)
         )
+    } else if norm(&reversed) <= first.tolerance {
+        "That is the gradient with its sign reversed: x must be w − α·grad".to_owned()
     } else if used.len() > 1 && norm(&residual) <= first.tolerance {
         format!("That is {} times the gradient: check for a mean in place of a sum", number(factor))
     } else {

@@ -102,8 +102,9 @@ fn skipped_in_order(run: &Run<'_>) -> Option<Finding> {
     let (Cause::Skipped { sender }, Some(message)) = weight_cause::diagnose(run)? else { return None };
     let receiver = run.name(run.schedule.messages()[message].to());
     let text = format!(
-        "A message from node {0} to node {receiver} seems never to arrive: the weight that node {receiver} gets in its place, at \
-         {1}, is that of node {0}'s next one. Log an id on each send and recv to be sure.",
+        "A message from node {0} to node {receiver} is lost, or else overtaken: the weight that node {receiver} gets in \
+         its place, at {1}, is that of node {0}'s next one. Overtaking is no fault, but then the log needs an id on each \
+         send and recv: without ids they are matched in order.",
         run.name(sender),
         run.log.location(run.schedule.updates()[run.replay.y.first.as_ref()?.moment.update].event()),
     );

@@ -1,5 +1,9 @@
 //! A logged z is not w/y, or a logged x is not w − αg.
 
+use std::collections::BTreeSet;
+
+use asyspa_model::words::list;
+
 use super::{Kind, Tier, logs_where};
 use crate::replay::{Mismatch, Moment, gap};
 use crate::run::Run;
@@ -33,8 +37,20 @@ fn wrong_z(run: &Run<'_>, Mismatch { moment: now, tolerance, .. }: &Mismatch) ->
     } else {
         "The weights agree, so check that each message carries its share of x as it stood after the step, and that w adds them all"
     };
-    let message = format!("{}. {cause}.", logs_where(run, now.node, "z", logged, "w/y is", expected));
+    let start = logs_where(run, now.node, "z", logged, "w/y is", expected);
+    let message = format!("{start}. {cause}.{}", senders(run, now.update));
     Finding::new(run.place_of_update(now.update), message).comparing(expected, logged).with("field", "z")
+}
+
+/// A sentence that names the nodes whose messages an update used, since the fault may be theirs.
+fn senders(run: &Run<'_>, update: usize) -> String {
+    let sender = |message: usize| run.schedule.sender(run.schedule.messages()[message].broadcast());
+    let senders: BTreeSet<usize> = run.schedule.used(update).map(sender).collect();
+    if senders.is_empty() {
+        return " It used no message, so w is the share that it kept.".to_owned();
+    }
+    let names = senders.iter().map(|&node| format!("node {}", run.name(node)));
+    format!(" It used messages from {}.", list(names))
 }
 
 fn wrong_x(run: &Run<'_>, Mismatch { moment: now, tolerance, .. }: &Mismatch) -> Finding {
@@ -54,6 +70,8 @@ fn wrong_x(run: &Run<'_>, Mismatch { moment: now, tolerance, .. }: &Mismatch) ->
         "That is as if the step were multiplied by y"
     } else if fits(&expected, run.schedule.kept(run.observed.nodes + now.update)) {
         "That is x after the split; log it as it stands before"
+    } else if now.logged.z.is_empty() {
+        "Log z to tell a wrong w, as from a message with the wrong value, from a wrong step"
     } else {
         "Something other than a step along the logged gradient changes x, such as momentum, clipping or a projection"
     };

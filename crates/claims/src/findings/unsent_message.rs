@@ -78,7 +78,7 @@ fn unexplained(run: &Run<'_>) -> Option<Finding> {
         ),
         (_, None) => format!(
             "Node {receiver} receives more messages from node {peer} than node {peer} sends. Look for a message that is received \
-             twice or a send that is not logged; ids on messages would tell which."
+             twice or a send that is not logged; ids on messages would tell which. A file left from another run looks the same."
         ),
     };
     let count = run.schedule.strays().iter().filter(is_unexplained).count();

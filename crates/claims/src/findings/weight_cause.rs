@@ -28,6 +28,8 @@ pub(super) enum Cause {
     Ignored { sender: usize },
     /// A message was used before its logged recv.
     Unlogged { sender: usize },
+    /// The weight is 1, whatever arrives.
+    Reset,
 }
 
 /// One term of the sum that gives an update's weight.
@@ -148,6 +150,7 @@ fn causes(run: &Run<'_>, update: usize, tolerance: f64) -> Vec<(Cause, Option<us
             causes.push((Cause::EveryDegree { offset }, None));
         }
     }
+    causes.extend(fits(1.0 - total).then_some((Cause::Reset, None)));
     let unused = in_flight(run, update).filter(|&message| fits(carried(run, message)));
     causes.extend(unused.map(|message| {
         (Cause::Unlogged { sender: schedule.sender(schedule.messages()[message].broadcast()) }, Some(message))

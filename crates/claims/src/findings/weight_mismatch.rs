@@ -64,6 +64,9 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
                 run.name(sender)
             ),
         ),
+        Some(Cause::Reset) => {
+            (now.node, "That is as if it set y back to 1: the weight carries over between updates".to_owned())
+        }
         None if now.own_count == 1 => (
             now.node,
             "Every weight starts at 1: the log must begin with the run, and hold the initial sends"

@@ -4,58 +4,13 @@ use asyspa_log::{LogError, Logged};
 use asyspa_model::vector::norm;
 use asyspa_problems::Problem;
 
-use super::{Estimate, Moment, Precision, Replayer, StepRule, gap, peak};
+use super::{Estimate, Moment, Precision, Replayer, StepRule, Tally, gap, peak};
 use crate::measure::{Extreme, keep_largest};
 
 /// Checking gradients may take about this many multiply-adds; costlier ones are sampled.
 const GRADIENT_BUDGET: usize = 2_000_000_000;
-/// How many mismatches of one field are kept, to tell their likely causes apart.
-const KEPT: usize = 64;
-
-/// The first update at which a field differs from what it should be.
-#[derive(Clone, Debug)]
-pub(crate) struct Mismatch {
-    pub moment: Moment,
-    pub difference: f64,
-    pub tolerance: f64,
-}
-
-/// The comparisons of one field.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Tally {
-    pub compared: u64,
-    pub mismatches: u64,
-    pub first: Option<Mismatch>,
-    /// The first few updates that mismatch, each with its tolerance.
-    pub early: Vec<(usize, f64)>,
-    /// The difference and the tolerance where the first came nearest to the second.
-    pub tightest: Option<Extreme<(f64, f64, f64)>>,
-}
-
-impl Tally {
-    /// Records one comparison, unless either side is unknown. Returns whether it failed.
-    #[inline]
-    fn record(&mut self, moment: &Moment, difference: f64, tolerance: f64) -> bool {
-        if !(difference.is_finite() && tolerance.is_finite()) {
-            return false;
-        }
-        self.compared += 1;
-        if difference <= tolerance {
-            keep_largest(
-                &mut self.tightest,
-                (difference / tolerance.max(f64::MIN_POSITIVE), difference, tolerance),
-                moment.update,
-            );
-            return false;
-        }
-        self.mismatches += 1;
-        self.first.get_or_insert_with(|| Mismatch { moment: moment.clone(), difference, tolerance });
-        if self.early.len() < KEPT {
-            self.early.push((moment.update, tolerance));
-        }
-        true
-    }
-}
+/// About what one update loses in a 16-bit format.
+const HALF_PRECISION: f64 = 5e-3;
 
 /// What the replay of a whole log showed.
 #[derive(Debug, Default)]
@@ -110,6 +65,7 @@ impl Replay {
         };
         replayer.walk(|moment| comparer.compare(moment))?;
         notes.extend(replayer.precision.describe());
+        notes.extend(comparer.replay.doubt_precision());
         if comparer.stride > 1 {
             notes.push(format!(
                 "The gradient is costly, so one in {} of each node's was checked.",
@@ -125,8 +81,23 @@ impl Replay {
         Ok(replay)
     }
 
-    /// The fields that were compared at least once.
-    pub fn checked(&self) -> Vec<&'static str> {
+    /// A note when the first wrong value is so near the right one that it may be rounding after all.
+    fn doubt_precision(&self) -> Option<String> {
+        let sizes: [(_, fn(&Moment) -> f64); 3] =
+            [(&self.y, |now| now.y.value), (&self.z, |now| now.z.size()), (&self.x, |now| now.w.size())];
+        let firsts = sizes.into_iter().filter_map(|(tally, size)| Some((tally.first.as_ref()?, size)));
+        let (first, size) = firsts.min_by_key(|(first, _)| first.moment.update)?;
+        let relative = first.difference / size(&first.moment);
+        (relative < HALF_PRECISION).then(|| {
+            format!(
+                "The first mismatch is only {relative:.0e} of its value. If the program computes or sends with fewer \
+                 digits than it logs, as in half precision, pass --rtol."
+            )
+        })
+    }
+
+    /// The fields with a comparison that could have failed.
+    pub fn checked(&self) -> impl Iterator<Item = (&'static str, &Tally)> {
         let fields = [
             ("y", &self.y),
             ("z", &self.z),
@@ -135,7 +106,7 @@ impl Replay {
             ("step", &self.step),
             ("grad", &self.grad),
         ];
-        fields.into_iter().filter(|(_, tally)| tally.compared > 0).map(|(field, _)| field).collect()
+        fields.into_iter().filter(|(_, tally)| tally.telling() > 0)
     }
 }
 
@@ -192,7 +163,8 @@ impl Comparer<'_> {
             return false;
         }
         let size = peak(grad.iter().copied());
-        if now.own_step.value == 0.0 || now.logged.step == Some(0.0) || (size == 0.0 && !grad.is_empty()) {
+        let no_step = now.own_step.is_zero() || (now.logged.step.is_some() && now.step.is_zero());
+        if no_step || (size == 0.0 && !grad.is_empty()) {
             let scale = if grad.is_empty() { 0.0 } else { self.precision.grad.error(0.0) };
             return self.replay.x.record(
                 now,
@@ -203,7 +175,9 @@ impl Comparer<'_> {
         // In one dimension a recovered step fits any x.
         let testable = grad.len() > usize::from(now.logged.step.is_none());
         let tolerance = push.error + self.precision.product_error(now.step, size);
-        testable && self.replay.x.record(now, gap(&push.entries, now.step.value, grad), tolerance)
+        let difference = gap(&push.entries, now.step.value, grad);
+        let effect = (now.step.value.abs() * size).max(f64::MIN_POSITIVE);
+        testable && self.replay.x.record_effect(now, difference, tolerance, effect)
     }
 
     fn compare_counter(&mut self, now: &Moment) -> bool {
@@ -223,10 +197,11 @@ impl Comparer<'_> {
         {
             if expected.is_known() {
                 let rounding = self.precision.arithmetic.error(expected.value) * (1.0 + terms / 32.0);
-                tally.record(
+                tally.record_effect(
                     now,
                     (step.value - expected.value).abs(),
                     step.error + expected.error + rounding,
+                    expected.value,
                 );
             } else if step.value < -step.error {
                 // A step uphill is wrong for every ρ.

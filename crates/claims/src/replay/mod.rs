@@ -6,11 +6,13 @@
 mod compare;
 mod precision;
 mod steps;
+mod tally;
 mod walk;
 
-pub(crate) use compare::{Mismatch, Replay};
+pub(crate) use compare::Replay;
 pub(crate) use precision::Precision;
 pub(crate) use steps::StepRule;
+pub(crate) use tally::{Mismatch, Tally};
 pub(crate) use walk::{Moment, Replayer};
 
 /// A number, and how far the program's own may lie from it. An unknown has an infinite error.
@@ -25,6 +27,11 @@ impl Estimate {
 
     pub fn is_known(&self) -> bool {
         self.error.is_finite() && self.value.is_finite()
+    }
+
+    /// Whether it is 0, and not merely printed as 0.
+    pub fn is_zero(&self) -> bool {
+        self.value == 0.0 && self.error < 1e-12
     }
 }
 

@@ -242,7 +242,7 @@ impl Replayer<'_> {
         let averaging = self.stepsize.is_some_and(|stepsize| stepsize.scale() == 0.0);
         let step = now.step_taken(self.rule);
         let grad = &now.logged.grad;
-        if averaging || step.value == 0.0 {
+        if averaging || step.is_zero() {
             now.push.set(std::iter::repeat(0.0), 0.0);
         } else if grad.is_empty() {
             now.push.set(std::iter::repeat(f64::NAN), f64::INFINITY);

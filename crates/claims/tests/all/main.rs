@@ -1,6 +1,7 @@
 //! The crate through its public interface.
 
 mod bugs;
+mod coverage;
 mod lemmas;
 mod no_false_alarms;
 mod program;

@@ -30,15 +30,54 @@ fn any_precision_and_any_choice_of_fields_is_clean() {
 }
 
 #[test]
-fn the_summary_says_what_was_checked() {
-    let checked = |fields| Program { fields, ..Program::default() }.audit().summary.checked;
-    assert_eq!(checked("x y z grad l"), ["y", "z", "x", "l", "step", "grad"]);
-    assert_eq!(checked("y"), ["y"]);
-    assert_eq!(checked(""), [""; 0]);
-    assert_eq!(
-        verdicts(&Program { fields: "", ..Program::default() }.audit(), "augmented-system"),
-        [Verdict::Unknown; 2]
-    );
+fn steps_too_small_to_show_their_format_take_that_of_the_other_fields() {
+    let print: fn(f64) -> String = |value| format!("{value:.4}");
+    let program = Program { print, stepsize: "0.001/k", fields: "x y z grad step l", ..Program::default() };
+    assert_eq!(program.audit().findings.first(), None);
+    let mut doubled = program.options();
+    doubled.stepsize = "0.002/k".parse().ok();
+    assert_eq!(kinds(&audit_text(&program.log(), &doubled))[0], "step-mismatch");
+}
+
+#[test]
+fn a_share_cut_short_is_rounded_and_a_round_one_is_exact() {
+    let passes = |share: f64, logged: &str| {
+        let log = lockstep(40, share, [2.0, -1.0], 0.1, |_, z| z).replace(&format!(",{share},"), logged);
+        audit_text(&log, &Options::default()).summary.passed
+    };
+    assert_eq!([",0.33,", ",0.333,", ",0.3333,"].map(|logged| passes(1.0 / 3.0, logged)), [true; 3]);
+    assert_eq!([",0.3,", ",0.35,", ",0.303,"].map(|logged| passes(1.0 / 3.0, logged)), [false; 3]);
+    assert_eq!([passes(0.0625, ",0.0625,"), passes(0.062_51, ",0.0625,")], [true, false]);
+}
+
+#[test]
+fn a_small_mismatch_comes_with_a_word_on_precision() {
+    let doubted = |factor: f64| {
+        let log = lockstep(20, 0.125, [2.0, -1.0], 0.0, |round, z| if round == 7 { z * factor } else { z });
+        audit_text(&log, &Options::default()).notes.iter().any(|note| note.contains("half precision"))
+    };
+    assert_eq!([1.0, 1.001, 1.1].map(doubted), [false, true, false]);
+}
+
+#[test]
+fn rounding_that_swallows_the_steps_moves_neither_z_nor_the_mean() {
+    let print: fn(f64) -> String = |value| format!("{value:.2}");
+    for fields in ["y z step", "x y z step", "x y z grad l"] {
+        for stepsize in ["0.004", "0.00001"] {
+            let audit = Program { print, fields, stepsize, ..Program::default() }.audit();
+            assert!(audit.summary.passed, "{fields} at {stepsize}: {:?}", audit.summary);
+        }
+    }
+}
+
+#[test]
+fn a_run_too_short_to_show_its_format_is_clean() {
+    let formats: [fn(f64) -> String; 3] =
+        [|value| format!("{value:.2}"), |value| format!("{value:.3}"), |value| format!("{value:.2e}")];
+    for (print, updates) in formats.into_iter().flat_map(|print| [3, 6, 10].map(|updates| (print, updates))) {
+        let program = Program { print, updates, fields: "x y z grad step l", ..Program::default() };
+        assert_eq!(program.audit().findings.first(), None, "{}", program.log());
+    }
 }
 
 #[test]

@@ -20,6 +20,7 @@ pub enum Bug {
     Overwrite,
     ForgetOwnShare,
     ForgetToDivide,
+    ResetWeight,
     StepFromZ,
     StepUphill,
     Momentum,
@@ -213,6 +214,7 @@ impl State<'_> {
         self.counts[node] += 1;
         let ([w0, w1, y], heard) = self.receive(time, node);
         let (bug, own, w) = (self.bug(node), self.counters[node], [w0, w1]);
+        let y = if bug == Bug::ResetWeight { 1.0 } else { y };
         let z = if bug == Bug::ForgetToDivide { w } else { w.map(|w| self.round(w / y)) };
         let last = if matches!(bug, Bug::CountAlone | Bug::Naive) { own } else { heard };
         let rho: asyspa_model::Stepsize = self.program.stepsize.parse().unwrap();

@@ -78,6 +78,8 @@ struct Errors {
     /// ‖x(0)‖ or ‖αg‖ for each broadcast.
     inputs: Vec<f64>,
     total: f64,
+    /// How far rounding may have moved x̄ so far.
+    slipped: f64,
     samples: Vec<Sample>,
     trace: Trace,
     paper: [Result<PaperBound, Box<Claim>>; 2],
@@ -98,6 +100,7 @@ impl Errors {
             [Form::Printed, Form::Repaired].map(|form| PaperBound::new(run, form, inputs.iter().sum()));
         let mut errors = Self {
             total: inputs.iter().sum(),
+            slipped: 0.0,
             inputs,
             samples: Vec::new(),
             trace: Trace::geometric(),
@@ -113,14 +116,20 @@ impl Errors {
 
     /// Returns whether the update's push and x̄ are known.
     fn take(&mut self, run: &Run<'_>, now: &Moment, sampled: bool) -> bool {
-        let push = norm(&now.push.entries);
+        // Where the replay takes w from a rounded z, the difference is one more input, and x̄ misses it.
+        let slips =
+            now.w.entries.iter().zip(&now.expected_z.entries).map(|(w, z)| (w - z * now.y.value).powi(2));
+        let slip = slips.sum::<f64>().sqrt().max(0.0);
+        self.slipped += slip / run.observed.nodes as f64;
+        let push = norm(&now.push.entries) + slip;
         self.inputs.push(push);
         let error = distance(&now.z.entries, &now.mean);
         // The replay follows the logged weights, and the sweep the exact ones.
         let drift = (now.y.value / run.weights[now.update] - 1.0).abs() + now.y.error / now.y.value;
         let rounding =
             (now.z.entries.len() as f64).sqrt() * (now.z.error + now.expected_z.error + drift * now.z.size());
-        let sample = Sample { update: now.update, error, rounding: rounding + CANCELLED * self.total };
+        let sample =
+            Sample { update: now.update, error, rounding: rounding + self.slipped + CANCELLED * self.total };
         self.total += push;
         self.paper.iter_mut().flatten().for_each(|bound| bound.take(now, push, sample));
         self.trace.push(now.instant as f64, error);
