@@ -12,6 +12,7 @@ fn two_nodes_in_turn_give_the_matrices_worked_out_on_paper() {
     let graph = AugmentedGraph::new(&turns);
     let halves = |entries: [f64; 16]| DMatrix::from_row_slice(4, 4, &entries) / 2.0;
     assert_eq!((graph.depth(), graph.size(), graph.row(0, 1), graph.node_and_level(3)), (1, 4, 2, (1, 1)));
+    assert_eq!([0, 1, 2].map(|row| graph.node_and_level(row)), [(0, 0), (1, 0), (0, 1)]);
     // Node 0 uses its first message at once, and node 1 an instant later.
     assert_eq!(
         graph.dense::<f64>(0).unwrap(),

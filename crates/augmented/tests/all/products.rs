@@ -36,6 +36,9 @@ fn both_measures_equal_those_of_the_dense_product_at_every_pair() {
                     by_definition(dense, &limits[t + lag]),
                     "t = {t}, lag {lag}"
                 );
+                assert_eq!(all.measure(t + lag).as_ref(), Some(&mixing));
+                assert!(lag == 0 || all.measure(t + lag - 1).is_none());
+                assert_eq!(extreme.measure(t + lag).is_some(), t + lag >= extreme.first_measurable());
                 match extreme.measure(t + lag) {
                     Some(fewer) => assert_eq!(fewer, mixing),
                     None => unreleased += 1,
@@ -81,4 +84,13 @@ fn the_live_state_follows_the_messages_in_flight_and_not_the_depth() {
     );
     assert_eq!(AugmentedGraph::new(&straggling).depth(), 999);
     assert!(Routes::new(&straggling).rows() <= 10);
+}
+
+#[test]
+fn one_node_has_mixed_only_once_its_chain_has_drained() {
+    let alone = schedule(&Topology::Complete.build(1, 0), 5, None, |_, _| true, || 0);
+    let (graph, routes) = (AugmentedGraph::new(&alone).with_depth(2).unwrap(), Routes::new(&alone));
+    let mut product = Product::<Rational>::starting_at(graph, &routes, [1], Columns::All).next().unwrap();
+    let coefficients = [1, 2].map(|k| product.measure(k).unwrap().dobrushin);
+    assert_eq!(coefficients, [1, 0].map(Rational::count));
 }

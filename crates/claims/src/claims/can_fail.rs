@@ -7,11 +7,12 @@ use asyspa_gsm::Plan;
 use asyspa_log::Schedule;
 use asyspa_problems::{Problem, ProblemSpec};
 
-use super::ALL;
-use crate::Verdict::{Consistent, Holds, Unknown, Violated};
+use super::{ALL, contraction};
+use crate::Verdict::{Consistent, Holds, NotApplicable, Unknown, Vacuous, Violated};
+use crate::measure::LemmaTwo;
 use crate::rates::Trial;
 use crate::run::Run;
-use crate::{Options, Verdict};
+use crate::{CurvePoint, Form, Options, Verdict};
 
 const NODES: usize = 6;
 
@@ -51,7 +52,7 @@ fn verdict(id: &str, spoil: impl FnOnce(&mut Run<'_>)) -> Verdict {
 #[test]
 fn a_lambda_below_the_true_rate_is_violated() {
     let with_nb = |id, nb| verdict(id, |run| run.bounds.repaired.nb = Some(nb));
-    assert_eq!([with_nb("contraction", 1), with_nb("contraction", 16)], [Violated, Verdict::Vacuous]);
+    assert_eq!([with_nb("contraction", 1), with_nb("contraction", 16)], [Violated, Vacuous]);
     assert_ne!(with_nb("contraction", 2), Violated);
 }
 
@@ -103,4 +104,65 @@ fn either_bound_of_the_method_can_violate_its_repaired_rate() {
     assert_ne!(verdict(|_| ()), Violated);
     assert_eq!(verdict(|trial| trial.repaired.push(100, 1.0, 0.999)), Violated);
     assert_eq!(verdict(|trial| trial.schedule.push(100, 1.0, 0.999)), Violated);
+}
+
+#[test]
+fn only_dobrushins_coefficient_can_violate_the_contraction() {
+    // With nb = 1 the bound is 168·(5/6)^lag. The measures are given as multiples of it.
+    let verdict = |lag: usize, distance: f64, dobrushin: f64| {
+        on_ring(200, |run| {
+            run.bounds.repaired.nb = Some(1);
+            let bound = 168.0 * (5f64 / 6.0).powi(lag as i32);
+            let mut measured = run.contraction().clone();
+            measured.curves.truncate(1);
+            measured.curves[0].points =
+                vec![CurvePoint { lag, distance: distance * bound, dobrushin: dobrushin * bound }];
+            let lemma = LemmaTwo::of(run.schedule, run.bounds.repaired).unwrap();
+            contraction::judge(run, Form::Repaired, lemma, &measured).verdict
+        })
+    };
+    let at_40 = [(0.999, 0.9), (1.001, 0.999), (1.1, 1.001)].map(|(far, apart)| verdict(40, far, apart));
+    assert_eq!(at_40, [Holds, Unknown, Violated]);
+    // The bound passes 2 after lag 24, and the noise of 1e-11 after lag 167.
+    assert_eq!([verdict(24, 0.5, 0.4), verdict(25, 0.5, 0.4)], [Vacuous, Holds]);
+    assert_eq!([verdict(166, 2.0, 2.0), verdict(168, 2.0, 2.0)], [Violated, Vacuous]);
+}
+
+#[test]
+fn a_floor_below_every_f64_is_vacuous() {
+    // 6^−395 is the last power that is a normal f64.
+    let with_nb = |nb| verdict("weight-floor", |run| run.bounds.repaired.nb = Some(nb));
+    assert_eq!([with_nb(395), with_nb(396)], [Holds, Vacuous]);
+}
+
+#[test]
+fn a_hypothesis_can_fail_without_a_finding() {
+    let b = on_ring(400, |run| run.bounds.repaired.b.unwrap() as usize);
+    let in_flight_for = |age| verdict("counter-spread", |run| run.timing.unused_age = age);
+    assert_eq!([in_flight_for(b), in_flight_for(b + 1)], [Holds, NotApplicable]);
+    assert_eq!(verdict("counter-spread", |run| run.observed.b1 = None), NotApplicable);
+    assert_eq!(verdict("step-sums", |run| run.replay.ignores_counter = true), NotApplicable);
+    assert_eq!(verdict("consensus", |run| run.replay.z.mismatches = 1), NotApplicable);
+}
+
+#[test]
+fn the_theorems_need_to_know_the_stepsize() {
+    for id in ["exact-convergence", "asyspa-rate", "asyspa-holder-rate"] {
+        assert_eq!(verdict(id, |run| run.stepsize = None), Unknown, "{id}");
+    }
+    assert_eq!(verdict("exact-convergence", |_| ()), Consistent);
+}
+
+#[test]
+fn the_printed_rate_stays_finite_where_lambda_rounds_to_one() {
+    let log10_bound = |nb| {
+        on_ring(400, |run| {
+            run.bounds.printed.nb = Some(nb);
+            let claim = ALL.iter().find(|claim| claim.statement.id == "asyspa-rate").unwrap();
+            claim.check_log(run).unwrap().unwrap().claims[0].log10_bound.unwrap()
+        })
+    };
+    // The bound grows as n^(nb)/(1 − λ), which is nb·n^(2nb).
+    let growth = 2f64.log10() + 2000.0 * 6f64.log10();
+    approx::assert_relative_eq!(log10_bound(2000) - log10_bound(1000), growth, epsilon = 1e-9);
 }

@@ -52,7 +52,7 @@ pub(super) fn lemma_two(run: &Run<'_>, statement: &Statement, form: Form) -> Res
     LemmaTwo::of(run.schedule, windows).ok_or_else(|| inapplicable("A node keeps no share for itself."))
 }
 
-fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, contraction: &Contraction) -> Claim {
+pub(super) fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, contraction: &Contraction) -> Claim {
     let claim = |verdict, message: String| {
         Claim::new(&STATEMENT, form, verdict, message)
             .with("log10_alpha", lemma.log10_alpha)

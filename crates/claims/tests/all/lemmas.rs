@@ -217,3 +217,32 @@ fn degenerate_logs_get_no_verdict_that_they_cannot_support() {
     assert_eq!(kinds(&never)[..2], ["not-strongly-connected", "stalled-node"]);
     assert!(never.findings[0].message.contains("{0} and {1}. No link leaves {1}"));
 }
+
+#[test]
+fn the_diameter_is_measured_unless_the_graph_is_huge() {
+    let diameter = |text: String| {
+        let log = asyspa_log::read_from("log", std::io::Cursor::new(text), &Default::default()).unwrap();
+        asyspa_claims::check("counter-spread", &log, &Options::default()).unwrap()[1].details["diameter"]
+            .clone()
+    };
+    // Each node sends to the next two, so the true diameter is n/2.
+    let ring = |nodes: usize| {
+        let events = |node| {
+            let peers = [1, 2].map(|hop| (node + hop) % nodes);
+            let messages = peers.map(|peer| format!("1,{node},send,{peer}\n1.5,{peer},recv,{node}\n"));
+            format!("1,{node},update,\n{}2,{node},update,\n", messages.concat())
+        };
+        "time,node,event,peer\n".to_owned() + &(0..nodes).map(events).collect::<String>()
+    };
+    assert_eq!([diameter(ring(8)), diameter(ring(7200))], [4, 7199]);
+}
+
+#[test]
+fn the_floor_counts_what_a_node_holds_after_its_last_update() {
+    let least = |other: f64| {
+        let audit = audit(&timed(&[every(1.0, 1.0, 3), vec![other]], 0.5));
+        forms(&audit, "weight-floor")[0].observed
+    };
+    // What node 0 keeps at 3 is its weight only if another instant follows.
+    assert_eq!([least(3.0), least(3.5)], [Some(0.25), Some(0.125)]);
+}

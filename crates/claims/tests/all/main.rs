@@ -5,5 +5,6 @@ mod coverage;
 mod lemmas;
 mod no_false_alarms;
 mod program;
+mod step_sums;
 mod support;
 mod theorems;

@@ -124,10 +124,7 @@ impl Errors {
         let push = norm(&now.push.entries) + slip;
         self.inputs.push(push);
         let error = distance(&now.z.entries, &now.mean);
-        // The replay follows the logged weights, and the sweep the exact ones.
-        let drift = (now.y.value / run.weights[now.update] - 1.0).abs() + now.y.error / now.y.value;
-        let rounding =
-            (now.z.entries.len() as f64).sqrt() * (now.z.error + now.expected_z.error + drift * now.z.size());
+        let rounding = rounding_of_z(now, run.weights[now.update]);
         let sample =
             Sample { update: now.update, error, rounding: rounding + self.slipped + CANCELLED * self.total };
         self.total += push;
@@ -136,6 +133,12 @@ impl Errors {
         self.samples.extend(sampled.then_some(sample));
         push.is_finite() && now.mean.iter().all(|entry| entry.is_finite())
     }
+}
+
+/// How far, in the 2-norm, rounding may put the logged z from the one that exact weights give.
+fn rounding_of_z(now: &Moment, exact_weight: f64) -> f64 {
+    let drift = (now.y.value / exact_weight - 1.0).abs() + now.y.error / now.y.value;
+    (now.z.entries.len() as f64).sqrt() * (now.z.error + now.expected_z.error + drift * now.z.size())
 }
 
 /// Updates spaced evenly in their logarithm, from the first to the last.
@@ -178,4 +181,36 @@ fn with_printed_violation(figure: Figure, errors: &Errors, printed: &Claim) -> F
         Role::Marks,
         vec![(instant as f64, error)],
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::*;
+    use crate::claims::can_fail::on_ring;
+
+    #[test]
+    fn the_sweeps_run_from_the_first_update_to_the_last_at_even_ratios() {
+        assert_eq!(sampled_updates(1 << 39), (0..40).map(|power| (1 << power) - 1).collect::<Vec<usize>>());
+    }
+
+    #[test]
+    fn each_source_of_rounding_adds_to_the_allowance() {
+        let mut first = None;
+        on_ring(1, |run| run.walk(|now| first = Some(now.clone())).unwrap());
+        let mut now = first.unwrap();
+        (now.z.entries, now.z.error, now.expected_z.error) = (vec![-30.0; 4], 0.01, 0.02);
+        (now.y.value, now.y.error) = (5.0, 0.005);
+        // y is 25% above the exact 4 and known to 0.1%, and four equal entries double the norm.
+        assert_relative_eq!(rounding_of_z(&now, 4.0), 2.0 * (0.03 + 7.5 + 0.03), max_relative = 1e-12);
+    }
+
+    #[test]
+    fn the_allowance_of_an_exact_run_is_tiny_and_keeps_what_large_inputs_leave() {
+        let errors = on_ring(400, |run| Errors::of(run).unwrap().unwrap());
+        assert_relative_eq!(errors.total, errors.inputs.iter().sum(), max_relative = 1e-12);
+        let rounding = errors.samples.last().unwrap().rounding;
+        assert!((1e-14 * errors.total..1e-9).contains(&rounding), "{rounding}");
+    }
 }
