@@ -20,6 +20,8 @@ mod rates;
 mod replay;
 mod run;
 mod summary;
+#[cfg(test)]
+mod test_runs;
 
 pub use audit::{Assumptions, Audit, FinalState, audit, check};
 pub use claim::{Claim, Form, Statement, Verdict};

@@ -75,6 +75,7 @@ fn impossible_matrices_are_errors() {
     assert_eq!(graph.sparse::<f64>(6).unwrap_err(), AugmentedError::NoSuchInstant { given: 6, last: 5 });
     assert_eq!(graph.product::<f64>(2, 3).unwrap_err(), AugmentedError::Reversed { from: 3, to: 2 });
     assert_eq!(graph.product::<f64>(3, 3).unwrap(), graph.sparse(3).unwrap());
+    assert_eq!(graph.with_depth(4_999_999).unwrap().size(), 10_000_000);
     assert!(matches!(graph.with_depth(usize::MAX), Err(AugmentedError::TooLarge { .. })));
     assert!(matches!(graph.with_depth(5_000).unwrap().dense::<f64>(0), Err(AugmentedError::TooLarge { .. })));
 }

@@ -34,3 +34,19 @@ fn degenerate_runs_have_degenerate_rates() {
     assert_eq!(lockstep_rate(&Topology::Complete.build(1, 0), 50), None);
     assert_eq!(lockstep_rate(&Topology::Ring(1).build(5, 0), 1), None);
 }
+
+#[test]
+fn the_rate_leaves_out_the_first_tenth_and_no_more() {
+    // A pair that sends a quarter mixes at ½, and more slowly while its messages are late.
+    let late_until = |second: i64| {
+        let mut sent = 0;
+        let delay = || {
+            sent += 1;
+            if sent / 2 < second { 5 } else { 0 }
+        };
+        let pair = schedule(&Topology::Complete.build(2, 0), 1000, Some(0.25), |_, _| true, delay);
+        observed_rate(&Routes::new(&pair)).unwrap()
+    };
+    assert_relative_eq!(late_until(80), 0.5, max_relative = 2e-3);
+    assert!(late_until(150) > 0.51);
+}

@@ -1,10 +1,7 @@
 //! No run violates a true statement, so each test here tightens a bound, or spoils one measurement,
 //! and sees the check fail.
 
-use std::fmt::Write;
-
 use asyspa_gsm::Plan;
-use asyspa_log::Schedule;
 use asyspa_problems::{Problem, ProblemSpec};
 
 use super::{ALL, contraction};
@@ -12,32 +9,8 @@ use crate::Verdict::{Consistent, Holds, NotApplicable, Unknown, Vacuous, Violate
 use crate::measure::LemmaTwo;
 use crate::rates::Trial;
 use crate::run::Run;
-use crate::{CurvePoint, Form, Options, Verdict};
-
-const NODES: usize = 6;
-
-/// Shows `inspect` a correct run: a directed ring in lockstep, with f_i = ½(x − i)² and ρ = 0.5/k.
-pub(super) fn on_ring<T>(rounds: usize, inspect: impl FnOnce(&mut Run<'_>) -> T) -> T {
-    let mut x = [0.0; NODES];
-    let mut text = "time,node,event,peer,x,z,grad\n".to_owned();
-    (0..NODES).for_each(|node| writeln!(text, "0,{node},init,,0,,").unwrap());
-    for round in 1..=rounds {
-        let (sent, before) = (round - 1, x);
-        for (node, x) in x.iter_mut().enumerate() {
-            let (next, previous) = ((node + 1) % NODES, (node + NODES - 1) % NODES);
-            let z = (before[node] + before[previous]) / 2.0;
-            let slope = z - node as f64;
-            *x = z - 0.5 / round as f64 * slope;
-            writeln!(text, "{sent},{node},send,{next},,,\n{sent}.5,{node},recv,{previous},,,").unwrap();
-            writeln!(text, "{round},{node},update,,{x:?},{z:?},{slope:?}").unwrap();
-        }
-    }
-    let log = asyspa_log::read_from("ring", std::io::Cursor::new(text), &Default::default()).unwrap();
-    let spec = ProblemSpec::new("quadratic").with("centers", (0..NODES).collect::<Vec<_>>());
-    let options =
-        Options { stepsize: "0.5/k".parse().ok(), problem: Problem::new(&spec).ok(), ..Options::default() };
-    inspect(&mut Run::new(&log, &Schedule::new(&log).unwrap(), &options).unwrap())
-}
+use crate::test_runs::on_ring;
+use crate::{CurvePoint, Form, Verdict};
 
 /// The verdict on the repaired form of `id`, after `spoil`.
 fn verdict(id: &str, spoil: impl FnOnce(&mut Run<'_>)) -> Verdict {
@@ -78,6 +51,16 @@ fn equal_counters_with_unequal_sums_are_violated() {
     // Each sum is about 1, and 1e-5 of it is allowed for rounding.
     let with_extra = |extra| verdict("step-sums", |run| run.replay.steps[0] += extra);
     assert_eq!([with_extra(0.0), with_extra(1e-6), with_extra(1e-4)], [Consistent, Unknown, Violated]);
+    let thousandfold = |extra: f64, rounding: f64| {
+        verdict("step-sums", |run| {
+            run.replay.steps.iter_mut().for_each(|step| *step *= 1000.0);
+            run.replay.steps[0] += extra;
+            run.replay.step_errors[0] = rounding;
+        })
+    };
+    let verdicts =
+        [(1e-3, 0.0), (0.1, 0.0), (0.1, 0.1)].map(|(extra, rounding)| thousandfold(extra, rounding));
+    assert_eq!(verdicts, [Unknown, Violated, Consistent]);
 }
 
 #[test]

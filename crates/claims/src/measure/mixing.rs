@@ -178,3 +178,37 @@ fn worst_by_lag(run: &Run<'_>, graph: AugmentedGraph<'_>) -> Vec<(usize, CurvePo
         .map(whole_curve)
         .reduce(Vec::new, merge)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fmt::Write;
+
+    use super::*;
+    use crate::test_runs::on_log;
+
+    #[test]
+    fn the_exhaustive_check_sees_the_worst_start_of_every_lag() {
+        let mut text = "time,node,event,peer\n".to_owned();
+        for second in 1..=24 {
+            let node = usize::from(second * second % 7 < 2);
+            writeln!(text, "{second},{node},update,\n{second},{node},send,{}", 1 - node).unwrap();
+            writeln!(text, "{second}.5,{},recv,{node}", 1 - node).unwrap();
+        }
+        on_log(text, None, |run| {
+            let measure = |t: usize, lag: usize| {
+                let mut products = Product::<f64>::starting_at(run.augmented, &run.routes, [t], Columns::All);
+                products.next().unwrap().measure(t + lag).unwrap().dobrushin
+            };
+            let worst = &run.contraction().worst;
+            assert_eq!(worst.len(), 25);
+            for (lag, (t, point)) in worst.iter().enumerate() {
+                let largest = (0..=24 - lag).map(|t| measure(t, lag)).fold(0.0, f64::max);
+                approx::assert_abs_diff_eq!(
+                    [point.dobrushin, measure(*t, lag)][..],
+                    [largest; 2][..],
+                    epsilon = 1e-12
+                );
+            }
+        });
+    }
+}

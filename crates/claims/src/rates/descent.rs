@@ -219,3 +219,26 @@ fn starts_at_zero(run: &Run<'_>) -> Result<bool, LogError> {
     }
     Ok(true)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fmt::Write;
+
+    use asyspa_problems::ProblemSpec;
+
+    use crate::test_runs::on_log;
+
+    #[test]
+    fn a_costly_objective_is_sampled_and_says_so() {
+        let (nodes, zeros) = (1000, format!("{:?}", [0; 100]));
+        let mut text = String::new();
+        for (time, event) in ["init", "update", "update"].into_iter().enumerate() {
+            for node in 0..nodes {
+                writeln!(text, r#"{{"time":{time},"node":{node},"event":"{event}","x":{zeros}}}"#).unwrap();
+            }
+        }
+        let spec = ProblemSpec::generate("abs", nodes, 100, 0).unwrap();
+        let sampled = on_log(text, Some(&spec), |run| run.descent.as_ref().unwrap().sampled);
+        assert!(sampled.is_some_and(|evaluated| evaluated < 2 * nodes), "{sampled:?}");
+    }
+}

@@ -109,3 +109,20 @@ fn judge_fit(trend: &Trend, promised: f64, slow_pair: bool) -> (Verdict, String)
         (Verdict::Unknown, format!("{fit} so far. A slow start can last very long, so this refutes nothing."))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_at_rest_agrees_only_within_a_step_and_only_if_long_enough() {
+        let verdict = |steps: u64, stride: f64| {
+            let mut trend = Trend::new(1.0, None);
+            (1..=steps).for_each(|k| trend.push(k, 0.01, stride));
+            convergence(crate::statements().next().unwrap(), Form::Printed, &trend).verdict
+        };
+        assert_eq!([verdict(1000, 0.011), verdict(1000, 0.009)], [Verdict::Consistent, Verdict::Unknown]);
+        // Five half-octaves fit above √K from K = 32 on.
+        assert_eq!([verdict(33, 0.011), verdict(31, 0.011)], [Verdict::Consistent, Verdict::Unknown]);
+    }
+}

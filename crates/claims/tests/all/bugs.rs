@@ -111,6 +111,7 @@ fn the_naive_method_is_uneven_and_wrong_only_if_it_claims_to_be_asyspa() {
     assert_eq!(kinds(&audit_text(&naive.log(), &options)), ["step-mismatch", "uneven-steps"]);
     // With ρ = c/√k a node's sum grows as the root of its number of updates.
     let weights = naive.audit().step_weights;
+    approx::assert_relative_eq!(weights.iter().map(|node| node.1).sum::<f64>(), 4.0, max_relative = 1e-12);
     approx::assert_relative_eq!(weights[0].1 / weights[3].1, 2.309f64.sqrt(), max_relative = 0.03);
 }
 

@@ -30,6 +30,7 @@ fn a_gap_can_hold_more_updates_than_the_floor() {
     assert_eq!((printed.verdict, sides(printed)), (Violated, [3.0, 2.0, -1.0].map(Some)));
     assert_eq!((repaired.verdict, sides(repaired)), (Holds, [3.0, 3.0, 0.0].map(Some)));
     assert_eq!(printed.tightest.as_ref().unwrap().k, Some(4));
+    assert_eq!([&printed.message, &repaired.message], ["b₁ = 3 > 2.", "b₁ = 3 ≤ 3."]);
     assert!(audit.summary.passed && audit.summary.headline.contains("refutes the paper's activation-window"));
 }
 
@@ -245,4 +246,29 @@ fn the_floor_counts_what_a_node_holds_after_its_last_update() {
     };
     // What node 0 keeps at 3 is its weight only if another instant follows.
     assert_eq!([least(3.0), least(3.5)], [Some(0.25), Some(0.125)]);
+}
+
+#[test]
+fn a_last_update_that_sends_nothing_stretches_the_sharp_window() {
+    // Node 1 last updates at instant 20 of 25, and b is 5.
+    let log = timed(&[every(1.0, 1.0, 21), every(1.5, 5.0, 4)], 0.25);
+    let unsent = log.replace("16.500000,1,send,0\n16.750000,0,recv,1\n", "");
+    let window = |log: &str| forms(&audit(log), "counter-spread")[1].details["window"].clone();
+    assert_eq!([window(&log), window(&unsent)], [5, 6]);
+}
+
+#[test]
+fn the_printed_consensus_bound_speaks_once_the_steps_outweigh_it() {
+    // Equal pushes keep the bound at 128/(1 − λ) = 7998 of them.
+    let printed = |rounds| verdicts(&audit(&lockstep(rounds, 0.5, [0.0; 2], 0.25, |_, z| z)), "consensus")[0];
+    assert_eq!([printed(7990), printed(8010)], [Vacuous, Holds]);
+}
+
+#[test]
+fn consensus_is_unknown_without_every_x() {
+    let times = timed(&[every(1.0, 1.0, 9), every(1.5, 1.0, 9)], 0.25) + "0,0,init,\n0,1,init,\n";
+    let last_missing = averaging(9, 0.5).replace("9,1,update,,,1.0,", "9,1,update,,,,");
+    for log in [times, last_missing] {
+        assert_eq!(verdicts(&audit(&log), "consensus"), [Unknown; 2]);
+    }
 }

@@ -80,6 +80,7 @@ fn the_mean_of_a_pair_has_the_schedule_bound_of_its_steps() {
     let repaired = forms(&audit, "asyspa-rate")[1];
     let bound = (d * d + (2.0 + 2.0 + 4.0) * c * c * squares) / (2.0 * sum);
     assert_relative_eq!(figure(repaired, "schedule_bound"), bound, max_relative = 1e-9);
+    assert_eq!(repaired.tightest.as_ref().unwrap().k, Some(rounds as u64));
     let moved = c * (2.0 * sum - steps().next_back().unwrap());
     assert_relative_eq!(figure(repaired, "gap"), 2.0 * c * (d - moved), max_relative = 1e-9);
     assert_eq!(verdicts(&pair(4000, "0.7/k^0.75", c, 0.0), "asyspa-rate"), [Vacuous, Holds]);
@@ -159,6 +160,9 @@ fn convergence_needs_a_fall_that_can_be_told_from_settling() {
     let verdict = |rho, steps| judged(&method(BOWL, rho, steps), "gsm-convergence")[1];
     assert_eq!([verdict("0.04/k", 20_000), verdict("0.06/k", 20_000)], [Unknown, Consistent]);
     assert_eq!([verdict("1/k", 10), verdict("1/k", 2000)], [Unknown, Consistent]);
+    // On a flat slope the steps are tiny, so resting far away is not being within one of them.
+    let resting = |json, rho| judged(&method(json, rho, 2000), "gsm-convergence")[1];
+    assert_eq!(resting(r#"{"kind": "abs", "centers": [0], "scale": 1e-6}"#, "1/k"), Unknown);
 }
 
 #[test]

@@ -188,7 +188,13 @@ mod tests {
     use approx::assert_relative_eq;
 
     use super::*;
-    use crate::claims::can_fail::on_ring;
+    use crate::test_runs::on_ring;
+
+    fn last_moment(run: &Run<'_>) -> Moment {
+        let mut last = None;
+        run.walk(|now| last = Some(now.clone())).unwrap();
+        last.unwrap()
+    }
 
     #[test]
     fn the_sweeps_run_from_the_first_update_to_the_last_at_even_ratios() {
@@ -197,9 +203,7 @@ mod tests {
 
     #[test]
     fn each_source_of_rounding_adds_to_the_allowance() {
-        let mut first = None;
-        on_ring(1, |run| run.walk(|now| first = Some(now.clone())).unwrap());
-        let mut now = first.unwrap();
+        let mut now = on_ring(1, |run| last_moment(run));
         (now.z.entries, now.z.error, now.expected_z.error) = (vec![-30.0; 4], 0.01, 0.02);
         (now.y.value, now.y.error) = (5.0, 0.005);
         // y is 25% above the exact 4 and known to 0.1%, and four equal entries double the norm.
@@ -207,10 +211,17 @@ mod tests {
     }
 
     #[test]
-    fn the_allowance_of_an_exact_run_is_tiny_and_keeps_what_large_inputs_leave() {
-        let errors = on_ring(400, |run| Errors::of(run).unwrap().unwrap());
-        assert_relative_eq!(errors.total, errors.inputs.iter().sum(), max_relative = 1e-12);
-        let rounding = errors.samples.last().unwrap().rounding;
-        assert!((1e-14 * errors.total..1e-9).contains(&rounding), "{rounding}");
+    fn a_rounded_w_is_one_more_input_and_moves_the_mean_by_its_share() {
+        on_ring(1, |run| {
+            let mut errors = Errors::of(run).unwrap().unwrap();
+            let mut now = last_moment(run);
+            (now.expected_z.entries, now.y.value, now.push.entries) = (vec![2.0], 4.0, vec![0.5]);
+            (now.w.entries, errors.total) = (vec![8.0 + 3.0], 1e13);
+            errors.take(run, &now, true);
+            assert_eq!((errors.inputs.last(), errors.total), (Some(&3.5), 1e13 + 3.5));
+            // A sixth of the slip, and 1e-14 of all inputs.
+            let beyond_z = errors.samples.last().unwrap().rounding - rounding_of_z(&now, 1.0);
+            assert_relative_eq!(beyond_z, 0.5 + 0.1, max_relative = 1e-9);
+        });
     }
 }

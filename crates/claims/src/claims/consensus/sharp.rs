@@ -72,7 +72,7 @@ pub(super) fn judge(run: &Run<'_>, sweeps: &[Sweep], paper: &Claim) -> Claim {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::claims::can_fail::on_ring;
+    use crate::test_runs::on_ring;
 
     #[test]
     fn an_error_beyond_the_bound_and_its_rounding_is_violated() {
