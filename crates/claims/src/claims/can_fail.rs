@@ -149,3 +149,16 @@ fn the_printed_rate_stays_finite_where_lambda_rounds_to_one() {
     let growth = 2f64.log10() + 2000.0 * 6f64.log10();
     approx::assert_relative_eq!(log10_bound(2000) - log10_bound(1000), growth, epsilon = 1e-9);
 }
+
+#[test]
+fn only_the_printed_holder_rate_asks_a_bound_of_each_summand() {
+    let verdicts = on_ring(400, |run| {
+        // The tilts outweigh |x|/2, so neither summand has a minimum.
+        let tilted = r#"{"kind": "power", "theta": 1, "center": 0, "tilts": [5, -5]}"#;
+        run.problem = Some(Problem::new(&ProblemSpec::parse(tilted).unwrap()).unwrap());
+        run.stepsize = "0.5/k^0.75".parse().ok();
+        let claim = ALL.iter().find(|claim| claim.statement.id == "asyspa-holder-rate").unwrap();
+        claim.check_log(run).unwrap().unwrap().claims.iter().map(|claim| claim.verdict).collect::<Vec<_>>()
+    });
+    assert_eq!(verdicts, [NotApplicable, Consistent]);
+}

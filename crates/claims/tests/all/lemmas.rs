@@ -272,3 +272,29 @@ fn consensus_is_unknown_without_every_x() {
         assert_eq!(verdicts(&audit(&log), "consensus"), [Unknown; 2]);
     }
 }
+
+#[test]
+fn equal_shares_keep_the_papers_n_and_a_node_must_keep_some() {
+    let ring = |share: f64| {
+        let mut text = "time,node,event,peer,share\n".to_owned();
+        for (round, node) in (1..=30).flat_map(|round| [0, 1, 2].map(|node| (round, node))) {
+            let peer = (node + 1) % 3;
+            text += &format!(
+                "{round},{node},update,,\n{round},{node},send,{peer},{share}\n{round}.5,{peer},recv,{node},\n"
+            );
+        }
+        forms(&audit(&text), "weight-floor")[0].clone()
+    };
+    // The printed nb is 9.
+    assert_relative_eq!(ring(0.5).bound.unwrap(), 3f64.powi(-9), max_relative = 1e-12);
+    assert_relative_eq!(ring(0.6).bound.unwrap(), 0.4f64.powi(9), max_relative = 1e-12);
+    assert_eq!(ring(1.0).verdict, NotApplicable);
+}
+
+#[test]
+fn the_largest_jump_is_kept_after_smaller_ones() {
+    // Node 1 sleeps through five of node 0's updates, and then keeps pace.
+    let audit = audit(&timed(&[every(1.0, 1.0, 20), every(5.5, 1.0, 15)], 0.25));
+    let jump = &forms(&audit, "counter-spread")[1].details["l_jump"];
+    assert_eq!((audit.observed.l_jump, &jump["tightest"]["k"]), (6, &6.into()));
+}

@@ -92,7 +92,7 @@ fn a_pair_that_swings_about_the_optimum_agrees_with_theorems_3_and_4b() {
     for id in ["exact-convergence", "asyspa-holder-rate"] {
         assert_eq!(on(3000, "1/k^0.75", id), [Consistent; 2], "{id}");
         assert_eq!([on(8, "1/k^0.75", id), on(3000, "0.001/k^0.75", id)], [[Unknown; 2]; 2], "{id}");
-        assert_eq!([on(99, "1/k^0.4", id), on(99, "0", id)], [[NotApplicable; 2]; 2], "{id}");
+        assert_eq!([on(99, "1/k^0.4", id), on(99, "0/k^0.75", id)], [[NotApplicable; 2]; 2], "{id}");
     }
     let audit = pair(3000, "1/k^0.75", 1.1, 0.0);
     let holder = forms(&audit, "asyspa-holder-rate")[1];

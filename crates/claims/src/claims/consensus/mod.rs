@@ -190,7 +190,7 @@ mod tests {
     use super::*;
     use crate::test_runs::on_ring;
 
-    fn last_moment(run: &Run<'_>) -> Moment {
+    pub(super) fn last_moment(run: &Run<'_>) -> Moment {
         let mut last = None;
         run.walk(|now| last = Some(now.clone())).unwrap();
         last.unwrap()

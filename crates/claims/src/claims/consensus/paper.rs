@@ -95,3 +95,33 @@ impl PaperBound {
             .at(run.place_of_update(at))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::last_moment;
+    use super::*;
+    use crate::test_runs::on_ring;
+
+    /// The verdict and the bound after five updates in each instant, all with this weight.
+    fn after(instants: usize, weight: f64) -> (Verdict, f64) {
+        on_ring(2, |run| {
+            run.bounds.repaired.nb = Some(1);
+            let (mut bound, mut now) = (PaperBound::new(run, Form::Repaired, 7.0).unwrap(), last_moment(run));
+            now.y.value = weight;
+            for update in 0..5 * instants {
+                now.instant = 1 + update / 5;
+                now.mean.clone_from(&now.z.entries);
+                bound.take(&now, 0.0, Sample { update: 0, error: 0.0, rounding: 0.0 });
+            }
+            (bound.judge(run, Form::Repaired).verdict, 10f64.powf(bound.log10_bound(bound.decayed)))
+        })
+    }
+
+    #[test]
+    fn the_bound_decays_once_an_instant_and_speaks_below_the_inputs_over_y() {
+        // With nb = 1 it is 48·(5/6)^k times the start.
+        approx::assert_relative_eq!(after(3, 1.0).1, 7.0 * 48.0 * (5f64 / 6.0).powi(3), max_relative = 1e-12);
+        assert_eq!([after(21, 2.0).0, after(22, 2.0).0], [Verdict::Vacuous, Verdict::Holds]);
+        assert_eq!([after(17, 0.5).0, after(18, 0.5).0], [Verdict::Vacuous, Verdict::Holds]);
+    }
+}
