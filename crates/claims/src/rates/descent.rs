@@ -229,6 +229,17 @@ mod tests {
     use crate::test_runs::on_log;
 
     #[test]
+    fn the_mean_is_not_followed_without_the_starts() {
+        let spec = ProblemSpec::generate("abs", 1, 1, 0).unwrap();
+        let checkpoints = |start: &str| {
+            let text =
+                format!("time,node,event,x,z\n0,0,init,{start},\n1,0,update,0.5,1\n2,0,update,0.25,0.5\n");
+            on_log(text, Some(&spec), |run| run.descent.as_ref().unwrap().checkpoints.len())
+        };
+        assert_eq!([checkpoints("1"), checkpoints("")], [2, 0]);
+    }
+
+    #[test]
     fn a_costly_objective_is_sampled_and_says_so() {
         let (nodes, zeros) = (1000, format!("{:?}", [0; 100]));
         let mut text = String::new();

@@ -3,7 +3,7 @@
 use asyspa_claims::{Options, Verdict};
 
 use crate::program::{Bug, Program};
-use crate::support::{audit_text, kinds, verdicts};
+use crate::support::{audit_text, kinds, lockstep, verdicts};
 
 #[track_caller]
 fn assert_first(program: &Program, kind: &str, node: &str, words: &str) {
@@ -188,4 +188,33 @@ fn a_recv_that_is_logged_twice_or_never_is_one_finding_even_without_ids() {
         let findings = audit_text(&edited, &Options::default()).findings;
         assert!(matches!(&findings[..], [only] if only.message.contains(words)), "{findings:?}");
     }
+}
+
+#[test]
+fn the_naive_methods_own_steps_are_checked_too() {
+    let naive = Program { fields: "id x y z grad", ..Program::with(Bug::Naive) };
+    let mut options = naive.options();
+    options.algorithm = Some("naive".to_owned());
+    assert_eq!(audit_text(&naive.log(), &options).summary.checked_updates["step"], 600);
+    options.stepsize = "0.06/sqrt(k)".parse().ok();
+    assert_eq!(kinds(&audit_text(&naive.log(), &options))[0], "step-mismatch");
+    // Four updates leave no time to drift, but the fourth has heard a larger counter.
+    let short = Program { updates: 4, ..naive }.audit();
+    assert_eq!(verdicts(&short, "asyspa-rate")[1], Verdict::NotApplicable);
+    assert!(
+        short.claims.iter().any(|claim| claim.message.contains("at its own count")),
+        "{:?}",
+        short.findings
+    );
+}
+
+#[test]
+fn a_step_logged_as_zero_must_leave_x_alone() {
+    let kinds_with = |push| {
+        let log = lockstep(20, 0.3, [2.0, -1.0 / 3.0], push, |_, z| z);
+        let zero = |line: &str| format!("{line},{}\n", if line.contains("update") { "0" } else { "" });
+        let log = log.lines().map(zero).collect::<String>().replacen(",z,", ",z,step", 1);
+        kinds(&audit_text(&log, &Options::default())).join(" ")
+    };
+    assert_eq!([kinds_with(0.0), kinds_with(1e-6)], ["", "state-mismatch"]);
 }

@@ -293,8 +293,9 @@ fn equal_shares_keep_the_papers_n_and_a_node_must_keep_some() {
 
 #[test]
 fn the_largest_jump_is_kept_after_smaller_ones() {
-    // Node 1 sleeps through five of node 0's updates, and then keeps pace.
-    let audit = audit(&timed(&[every(1.0, 1.0, 20), every(5.5, 1.0, 15)], 0.25));
+    // Node 1 sleeps through five of node 0's updates, and keeps pace before and after.
+    let sleeper = [every(1.5, 1.0, 9), every(14.5, 1.0, 6)].concat();
+    let audit = audit(&timed(&[every(1.0, 1.0, 20), sleeper], 0.25));
     let jump = &forms(&audit, "counter-spread")[1].details["l_jump"];
-    assert_eq!((audit.observed.l_jump, &jump["tightest"]["k"]), (6, &6.into()));
+    assert_eq!((audit.observed.l_jump, &jump["tightest"]["k"]), (6, &24.into()));
 }

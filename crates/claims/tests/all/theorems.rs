@@ -62,6 +62,16 @@ fn theorem_4a_as_printed_is_its_formula() {
 }
 
 #[test]
+fn the_printed_gap_counts_every_z_up_to_the_instant_bk() {
+    let c = 1e-6;
+    let audit = pair(21, "0.3/k", c, 0.0);
+    // z(20) has taken 19 steps.
+    let moved: f64 = (1..20).map(|k| 0.3 * c / f64::from(k)).sum();
+    let gap = forms(&audit, "asyspa-rate")[0].observed.unwrap();
+    assert_relative_eq!(gap / c, 2.0 * (3.0 - moved), max_relative = 1e-12);
+}
+
+#[test]
 fn theorem_4a_as_printed_needs_its_start_its_stepsize_and_two_windows() {
     let printed = |rounds, rho, start| verdicts(&pair(rounds, rho, 1e-9, start), "asyspa-rate")[0];
     assert_eq!([printed(3, "1/k", 0.0), printed(4, "1/k", 0.0)], [Unknown, Violated]);
