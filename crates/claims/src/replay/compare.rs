@@ -83,11 +83,13 @@ impl Replay {
 
     /// A note when the first wrong value is so near the right one that it may be rounding after all.
     fn doubt_precision(&self) -> Option<String> {
-        let sizes: [(_, fn(&Moment) -> f64); 3] =
-            [(&self.y, |now| now.y.value), (&self.z, |now| now.z.size()), (&self.x, |now| now.w.size())];
-        let firsts = sizes.into_iter().filter_map(|(tally, size)| Some((tally.first.as_ref()?, size)));
-        let (first, size) = firsts.min_by_key(|(first, _)| first.moment.update)?;
-        let relative = first.difference / size(&first.moment);
+        let firsts = [
+            self.y.first.as_ref().map(|first| (first, first.moment.y.value)),
+            self.z.first.as_ref().map(|first| (first, first.moment.z.size())),
+            self.x.first.as_ref().map(|first| (first, first.moment.w.size())),
+        ];
+        let (first, size) = firsts.into_iter().flatten().min_by_key(|(first, _)| first.moment.update)?;
+        let relative = first.difference / size;
         (relative < HALF_PRECISION).then(|| {
             format!(
                 "The first mismatch is only {relative:.0e} of its value. If the program computes or sends with fewer \

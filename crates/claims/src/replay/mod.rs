@@ -48,3 +48,9 @@ pub(crate) fn peak(entries: impl IntoIterator<Item = f64>) -> f64 {
 pub(crate) fn gap(a: &[f64], factor: f64, b: &[f64]) -> f64 {
     peak(a.iter().zip(b).map(|(a, b)| a - factor * b))
 }
+
+#[test]
+fn any_number_of_nans_poisons_the_peak() {
+    assert_eq!(peak([1.0, -3.0]), 3.0);
+    assert!(peak([f64::NAN, 1.0]).is_nan() && peak([f64::NAN, f64::NAN]).is_nan());
+}

@@ -194,7 +194,9 @@ fn step_sums_need_a_shrinking_stepsize_and_a_run_long_enough() {
     assert_eq!(verdict(Program::default()), Consistent);
     assert_eq!(verdict(Program { stepsize: "0.01", ..Program::default() }), NotApplicable);
     assert_eq!(verdict(Program { updates: 30, ..Program::default() }), Unknown);
-    assert_eq!(verdict(Program { fields: "y", ..Program::default() }), Unknown);
+    for fields in ["y", "x y z l", "grad l"] {
+        assert_eq!(verdict(Program { fields, ..Program::default() }), Unknown, "{fields}");
+    }
     let constant = Program { stepsize: "0.01", ..Program::default() }.log();
     assert_eq!(verdicts(&audit(&constant), "step-sums")[1], Unknown);
 }

@@ -175,3 +175,17 @@ fn a_long_run_without_logged_weights_is_checked_as_sharply_at_its_end() {
     let log = lockstep(5000, 0.125, [2.0, -1.0], 1e-3, |round, z| if round == 4999 { z + 1e-6 } else { z });
     assert_eq!(kinds(&audit_text(&log, &Options::default())), ["state-mismatch"]);
 }
+
+#[test]
+fn a_rounded_share_is_allowed_for_in_the_weights() {
+    let (mut text, mut y) = ("time,node,event,peer,share,y\n".to_owned(), [1.0; 2]);
+    for round in 1..=20 {
+        y = [y[0] * 2.0 / 3.0 + y[1] / 2.0, y[0] / 3.0 + y[1] / 2.0];
+        for (node, share) in [(0, 0.333), (1, 0.5)] {
+            let (sent, peer) = (round - 1, 1 - node);
+            text += &format!("{sent},{node},send,{peer},{share},\n{sent}.5,{node},recv,{peer},,\n");
+            text += &format!("{round},{node},update,,,{:?}\n", y[node]);
+        }
+    }
+    assert_eq!(kinds(&audit_text(&text, &Options::default())), [""; 0]);
+}

@@ -187,3 +187,19 @@ fn the_rate_of_the_method_is_checked_at_multiples_of_sigma() {
     assert_eq!((printed.verdict, printed.tightest.as_ref().unwrap().k), (Violated, Some(10)));
     assert_relative_eq!(printed.bound.unwrap() * 1e12, 32.0 * (24.0 + 48.0) / 5f64.ln(), max_relative = 1e-9);
 }
+
+#[test]
+fn a_reduction_needs_the_starts_and_stops_where_the_counter_does() {
+    let steps = |start: &str, counters: [u64; 3]| {
+        let mut text = format!("time,node,event,x,z,l\n0,0,init,{start},,\n");
+        (1..=3).for_each(|k| writeln!(text, "{k},0,update,0,0,{}", counters[k - 1]).unwrap());
+        let log = asyspa_log::read_from("log", std::io::Cursor::new(text), &Default::default()).unwrap();
+        let mut options = Options::default();
+        (options.stepsize, options.problem) = ("1/k".parse().ok(), Some(problem(BOWL)));
+        asyspa_claims::reduce(&log, &options).ok().map(|reduction| reduction.plan.steps)
+    };
+    assert_eq!(
+        [steps("0", [2, 3, 4]), steps("0", [2, 2, 3]), steps("", [2, 3, 4])],
+        [Some(3), Some(1), None]
+    );
+}
