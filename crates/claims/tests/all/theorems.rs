@@ -90,7 +90,7 @@ fn the_mean_of_a_pair_has_the_schedule_bound_of_its_steps() {
     let repaired = forms(&audit, "asyspa-rate")[1];
     let bound = (d * d + (2.0 + 2.0 + 4.0) * c * c * squares) / (2.0 * sum);
     assert_relative_eq!(figure(repaired, "schedule_bound"), bound, max_relative = 1e-9);
-    assert_eq!(repaired.tightest.as_ref().unwrap().k, Some(rounds as u64));
+    assert_eq!(repaired.tightest.as_ref().unwrap().k, Some(rounds));
     let moved = c * (2.0 * sum - steps().next_back().unwrap());
     assert_relative_eq!(figure(repaired, "gap"), 2.0 * c * (d - moved), max_relative = 1e-9);
     assert_eq!(verdicts(&pair(4000, "0.7/k^0.75", c, 0.0), "asyspa-rate"), [Vacuous, Holds]);
