@@ -31,10 +31,10 @@ pub(crate) fn describe(run: &Run<'_>) -> String {
 }
 
 fn replayed(run: &Run<'_>, field: &str, tally: &Tally) -> String {
+    let replay = &run.replay;
     // A wrong value spares the ones computed from it, and its finding says more than a count would.
-    let spared = run.replay.y.mismatches + run.replay.z.mismatches + run.replay.x.mismatches;
-    let reached = tally.telling() + spared + run.replay.l.mismatches;
-    if reached as f64 >= NEARLY_ALL * run.observed.updates as f64 {
+    let spared = replay.y.mismatches + replay.z.mismatches + replay.x.mismatches + replay.l.mismatches;
+    if (tally.telling() + spared) as f64 >= NEARLY_ALL * run.observed.updates as f64 {
         return field.to_owned();
     }
     format!("{field} (at only {})", count(tally.telling() as usize, "update"))
@@ -77,7 +77,5 @@ fn unchecked_values(run: &Run<'_>) -> Vec<String> {
 
 /// Without ids a loss only makes the later messages look slower, unless their content is replayed.
 fn losses_are_hidden(run: &Run<'_>) -> bool {
-    let anonymous =
-        run.schedule.messages().first().is_some_and(|first| run.log.id(first.send_event()).is_none());
-    anonymous && run.replay.y.compared + run.replay.z.compared == 0
+    run.observed.messages > 0 && run.is_anonymous(0) && run.replay.y.compared + run.replay.z.compared == 0
 }

@@ -136,6 +136,16 @@ impl<'a> Run<'a> {
         self.schedule.updates()[update].node()
     }
 
+    /// The node that sent a message.
+    pub fn sender_of(&self, message: usize) -> usize {
+        self.schedule.sender(self.schedule.messages()[message].broadcast())
+    }
+
+    /// Whether a message has no id, and so is matched in order.
+    pub fn is_anonymous(&self, message: usize) -> bool {
+        self.log.id(self.schedule.messages()[message].send_event()).is_none()
+    }
+
     /// Whether an update is followed by a send to each of its node's out-neighbours.
     #[inline]
     pub fn broadcasts_fully(&self, update: usize) -> bool {

@@ -27,18 +27,20 @@ pub(crate) fn on_ring<T>(rounds: usize, inspect: impl FnOnce(&mut Run<'_>) -> T)
         }
     }
     let spec = ProblemSpec::new("quadratic").with("centers", (0..NODES).collect::<Vec<_>>());
-    on_log(text, Some(&spec), inspect)
+    on_log(text, &solving(&spec), inspect)
 }
 
-/// Shows `inspect` the run that `text` logs, with ρ = 0.5/k. Without a problem, Φ is examined exhaustively.
-pub(crate) fn on_log<T>(
-    text: String,
-    spec: Option<&ProblemSpec>,
-    inspect: impl FnOnce(&mut Run<'_>) -> T,
-) -> T {
+/// The options of a run on this problem with ρ = 0.5/k.
+pub(crate) fn solving(spec: &ProblemSpec) -> Options {
+    Options {
+        stepsize: "0.5/k".parse().ok(),
+        problem: Some(Problem::new(spec).unwrap()),
+        ..Options::default()
+    }
+}
+
+/// Shows `inspect` the run that `text` logs.
+pub(crate) fn on_log<T>(text: String, options: &Options, inspect: impl FnOnce(&mut Run<'_>) -> T) -> T {
     let log = asyspa_log::read_from("log", std::io::Cursor::new(text), &Default::default()).unwrap();
-    let problem = spec.map(|spec| Problem::new(spec).unwrap());
-    let options =
-        Options { stepsize: "0.5/k".parse().ok(), problem, exhaustive: spec.is_none(), ..Options::default() };
-    inspect(&mut Run::new(&log, &Schedule::new(&log).unwrap(), &options).unwrap())
+    inspect(&mut Run::new(&log, &Schedule::new(&log).unwrap(), options).unwrap())
 }

@@ -27,9 +27,8 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
 
 fn judge(run: &Run<'_>, form: Form) -> Claim {
     let claim = |verdict, message: String| Claim::new(&STATEMENT, form, verdict, message);
-    let tallies = [("y", &run.replay.y), ("z", &run.replay.z), ("x", &run.replay.x)];
-    let mismatches = tallies.iter().filter_map(|(field, tally)| Some((field, tally.first.as_ref()?)));
-    if let Some((field, first)) = mismatches.min_by_key(|(_, first)| first.moment.update) {
+    let tallies = run.replay.state();
+    if let Some((field, first)) = run.replay.first_wrong_state() {
         let message = format!(
             "A logged {field} is off by {}, where rounding allows {}.",
             number(first.difference),

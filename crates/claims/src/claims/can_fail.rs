@@ -10,15 +10,20 @@ use crate::measure::LemmaTwo;
 use crate::rates::Trial;
 use crate::run::Run;
 use crate::test_runs::on_ring;
-use crate::{CurvePoint, Form, Verdict};
+use crate::{Claim, CurvePoint, Form, Verdict};
 
-/// The verdict on the repaired form of `id`, after `spoil`.
-fn verdict(id: &str, spoil: impl FnOnce(&mut Run<'_>)) -> Verdict {
+/// The printed and the repaired form of `id`, after `spoil`.
+fn forms(id: &str, spoil: impl FnOnce(&mut Run<'_>)) -> Vec<Claim> {
     on_ring(400, |run| {
         spoil(run);
         let claim = ALL.iter().find(|claim| claim.statement.id == id).unwrap();
-        claim.check_log(run).unwrap().unwrap().claims[1].verdict
+        claim.check_log(run).unwrap().unwrap().claims
     })
+}
+
+/// The verdict on the repaired form.
+fn verdict(id: &str, spoil: impl FnOnce(&mut Run<'_>)) -> Verdict {
+    forms(id, spoil)[1].verdict
 }
 
 /// With nb = 1 the paper's λ is 5/6, below this ring's cos(π/6). From nb = 2, where it is √(35/36), it is above.
@@ -138,13 +143,8 @@ fn the_theorems_need_to_know_the_stepsize() {
 
 #[test]
 fn the_printed_rate_stays_finite_where_lambda_rounds_to_one() {
-    let log10_bound = |nb| {
-        on_ring(400, |run| {
-            run.bounds.printed.nb = Some(nb);
-            let claim = ALL.iter().find(|claim| claim.statement.id == "asyspa-rate").unwrap();
-            claim.check_log(run).unwrap().unwrap().claims[0].log10_bound.unwrap()
-        })
-    };
+    let log10_bound =
+        |nb| forms("asyspa-rate", |run| run.bounds.printed.nb = Some(nb))[0].log10_bound.unwrap();
     // The bound grows as n^(nb)/(1 − λ), which is nb·n^(2nb).
     let growth = 2f64.log10() + 2000.0 * 6f64.log10();
     approx::assert_relative_eq!(log10_bound(2000) - log10_bound(1000), growth, epsilon = 1e-9);
@@ -152,13 +152,11 @@ fn the_printed_rate_stays_finite_where_lambda_rounds_to_one() {
 
 #[test]
 fn only_the_printed_holder_rate_asks_a_bound_of_each_summand() {
-    let verdicts = on_ring(400, |run| {
+    let claims = forms("asyspa-holder-rate", |run| {
         // The tilts outweigh |x|/2, so neither summand has a minimum.
         let tilted = r#"{"kind": "power", "theta": 1, "center": 0, "tilts": [5, -5]}"#;
         run.problem = Some(Problem::new(&ProblemSpec::parse(tilted).unwrap()).unwrap());
         run.stepsize = "0.5/k^0.75".parse().ok();
-        let claim = ALL.iter().find(|claim| claim.statement.id == "asyspa-holder-rate").unwrap();
-        claim.check_log(run).unwrap().unwrap().claims.iter().map(|claim| claim.verdict).collect::<Vec<_>>()
     });
-    assert_eq!(verdicts, [NotApplicable, Consistent]);
+    assert_eq!([claims[0].verdict, claims[1].verdict], [NotApplicable, Consistent]);
 }

@@ -44,8 +44,7 @@ fn wrong_z(run: &Run<'_>, Mismatch { moment: now, tolerance, .. }: &Mismatch) ->
 
 /// A sentence that names the nodes whose messages an update used, since the fault may be theirs.
 fn senders(run: &Run<'_>, update: usize) -> String {
-    let sender = |message: usize| run.schedule.sender(run.schedule.messages()[message].broadcast());
-    let senders: BTreeSet<usize> = run.schedule.used(update).map(sender).collect();
+    let senders: BTreeSet<usize> = run.schedule.used(update).map(|message| run.sender_of(message)).collect();
     if senders.is_empty() {
         return " It used no message, so w is the share that it kept.".to_owned();
     }

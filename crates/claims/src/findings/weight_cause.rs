@@ -126,8 +126,7 @@ fn causes(run: &Run<'_>, update: usize, tolerance: f64) -> Vec<(Cause, Option<us
         if fits(-input.weight) || fits(-earlier.map(|other| other.weight).sum::<f64>()) {
             causes.push((Cause::Ignored { sender }, input.message));
         }
-        let anonymous =
-            input.message.filter(|&message| run.log.id(schedule.messages()[message].send_event()).is_none());
+        let anonymous = input.message.filter(|&message| run.is_anonymous(message));
         let newest = anonymous.and_then(|_| from_here().next_back()?.message);
         let next = newest.and_then(|newest| on_link(run, newest, newest + 1..schedule.messages().len()));
         if next.is_some_and(|next| fits(carried(run, next) - input.weight)) {
@@ -152,9 +151,7 @@ fn causes(run: &Run<'_>, update: usize, tolerance: f64) -> Vec<(Cause, Option<us
     }
     causes.extend(fits(1.0 - total).then_some((Cause::Reset, None)));
     let unused = in_flight(run, update).filter(|&message| fits(carried(run, message)));
-    causes.extend(unused.map(|message| {
-        (Cause::Unlogged { sender: schedule.sender(schedule.messages()[message].broadcast()) }, Some(message))
-    }));
+    causes.extend(unused.map(|message| (Cause::Unlogged { sender: run.sender_of(message) }, Some(message))));
     causes
 }
 
@@ -189,7 +186,7 @@ fn in_flight<'a>(run: &'a Run<'_>, update: usize) -> impl Iterator<Item = usize>
 /// The first of `candidates` that is on the same link as `message`.
 fn on_link(run: &Run<'_>, message: usize, mut candidates: impl Iterator<Item = usize>) -> Option<usize> {
     let messages = run.schedule.messages();
-    let link = |index: usize| (run.schedule.sender(messages[index].broadcast()), messages[index].to());
+    let link = |index: usize| (run.sender_of(index), messages[index].to());
     candidates.find(|&other| link(other) == link(message))
 }
 

@@ -16,9 +16,8 @@ fn find(run: &Run<'_>) -> Vec<Finding> {
     let (logged, expected) = ([now.y.value], [now.expected_y.value]);
     let name = run.name(now.node);
     let diagnosis = weight_cause::diagnose(run);
-    let is_anonymous = |message: usize| run.log.id(run.schedule.messages()[message].send_event()).is_none();
     let misaligns =
-        matches!(diagnosis, Some((Cause::Unlogged { .. }, Some(message))) if is_anonymous(message));
+        matches!(diagnosis, Some((Cause::Unlogged { .. }, Some(message))) if run.is_anonymous(message));
     let (culprit, cause) = match diagnosis.map(|(cause, _)| cause) {
         // These are reported as a lost or a duplicate message.
         Some(Cause::Skipped { .. } | Cause::Repeated { .. }) => return Vec::new(),

@@ -194,7 +194,7 @@ mod tests {
             writeln!(text, "{second},{node},update,\n{second},{node},send,{}", 1 - node).unwrap();
             writeln!(text, "{second}.5,{},recv,{node}", 1 - node).unwrap();
         }
-        on_log(text, None, |run| {
+        on_log(text, &Options { exhaustive: true, ..Options::default() }, |run| {
             let measure = |t: usize, lag: usize| {
                 let mut products = Product::<f64>::starting_at(run.augmented, &run.routes, [t], Columns::All);
                 products.next().unwrap().measure(t + lag).unwrap().dobrushin

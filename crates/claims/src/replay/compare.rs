@@ -4,7 +4,7 @@ use asyspa_log::{LogError, Logged};
 use asyspa_model::vector::norm;
 use asyspa_problems::Problem;
 
-use super::{Estimate, Moment, Precision, Replayer, StepRule, Tally, gap, peak};
+use super::{Estimate, Mismatch, Moment, Precision, Replayer, StepRule, Tally, gap, peak};
 use crate::measure::{Extreme, keep_largest};
 
 /// Checking gradients may take about this many multiply-adds; costlier ones are sampled.
@@ -81,14 +81,26 @@ impl Replay {
         Ok(replay)
     }
 
+    /// The fields that the augmented system gives, in the order in which an update computes them.
+    pub fn state(&self) -> [(&'static str, &Tally); 3] {
+        [("y", &self.y), ("z", &self.z), ("x", &self.x)]
+    }
+
+    /// The earliest mismatch among those fields.
+    pub fn first_wrong_state(&self) -> Option<(&'static str, &Mismatch)> {
+        let firsts =
+            self.state().into_iter().filter_map(|(field, tally)| Some((field, tally.first.as_ref()?)));
+        firsts.min_by_key(|(_, first)| first.moment.update)
+    }
+
     /// A note when the first wrong value is so near the right one that it may be rounding after all.
     fn doubt_precision(&self) -> Option<String> {
-        let firsts = [
-            self.y.first.as_ref().map(|first| (first, first.moment.y.value)),
-            self.z.first.as_ref().map(|first| (first, first.moment.z.size())),
-            self.x.first.as_ref().map(|first| (first, first.moment.w.size())),
-        ];
-        let (first, size) = firsts.into_iter().flatten().min_by_key(|(first, _)| first.moment.update)?;
+        let (field, first) = self.first_wrong_state()?;
+        let size = match field {
+            "y" => first.moment.y.value,
+            "z" => first.moment.z.size(),
+            _ => first.moment.w.size(),
+        };
         let relative = first.difference / size;
         (relative < HALF_PRECISION).then(|| {
             format!(
@@ -175,11 +187,13 @@ impl Comparer<'_> {
             );
         }
         // In one dimension a recovered step fits any x.
-        let testable = grad.len() > usize::from(now.logged.step.is_none());
+        if grad.len() <= usize::from(now.logged.step.is_none()) {
+            return false;
+        }
         let tolerance = push.error + self.precision.product_error(now.step, size);
         let difference = gap(&push.entries, now.step.value, grad);
         let effect = (now.step.value.abs() * size).max(f64::MIN_POSITIVE);
-        testable && self.replay.x.record_effect(now, difference, tolerance, effect)
+        self.replay.x.record_effect(now, difference, tolerance, effect)
     }
 
     fn compare_counter(&mut self, now: &Moment) -> bool {

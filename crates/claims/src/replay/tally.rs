@@ -43,8 +43,8 @@ impl Tally {
         tolerance: f64,
         effect: f64,
     ) -> bool {
-        let hidden = effect != 0.0 && (difference.max(effect.abs())..f64::INFINITY).contains(&tolerance);
-        self.blunt += u64::from(hidden && difference.is_finite());
+        let passes = tolerance.is_finite() && difference <= tolerance;
+        self.blunt += u64::from(passes && effect != 0.0 && effect.abs() <= tolerance);
         self.record(moment, difference, tolerance)
     }
 

@@ -5,7 +5,7 @@ use asyspa_claims::Verdict::{Consistent, Holds, NotApplicable, Unknown, Vacuous,
 use asyspa_claims::{Audit, Claim, Options};
 
 use crate::program::Program;
-use crate::support::{audit_text, forms, kinds, lockstep, timed, verdicts};
+use crate::support::{audit_text, forms, kinds, lockstep, read, timed, verdicts};
 
 fn audit(text: &str) -> Audit {
     audit_text(text, &Options::default())
@@ -224,8 +224,7 @@ fn degenerate_logs_get_no_verdict_that_they_cannot_support() {
 #[test]
 fn the_diameter_is_measured_unless_the_graph_is_huge() {
     let diameter = |text: String| {
-        let log = asyspa_log::read_from("log", std::io::Cursor::new(text), &Default::default()).unwrap();
-        asyspa_claims::check("counter-spread", &log, &Options::default()).unwrap()[1].details["diameter"]
+        asyspa_claims::check("counter-spread", &read(&text), &Options::default()).unwrap()[1].details["diameter"]
             .clone()
     };
     // Each node sends to the next two, so the true diameter is n/2.

@@ -1,9 +1,12 @@
 use asyspa_claims::{Audit, Claim, Form, Options, Verdict};
+use asyspa_log::EventLog;
+
+pub fn read(text: &str) -> EventLog {
+    asyspa_log::read_from("log", std::io::Cursor::new(text.to_owned()), &Default::default()).unwrap()
+}
 
 pub fn audit_text(text: &str, options: &Options) -> Audit {
-    let log =
-        asyspa_log::read_from("log", std::io::Cursor::new(text.to_owned()), &Default::default()).unwrap();
-    asyspa_claims::audit(&log, options).unwrap()
+    asyspa_claims::audit(&read(text), options).unwrap()
 }
 
 pub fn kinds(audit: &Audit) -> Vec<&str> {

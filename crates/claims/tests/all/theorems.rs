@@ -9,7 +9,7 @@ use asyspa_gsm::{Increments, Order, Plan};
 use asyspa_model::Stepsize;
 use asyspa_problems::{Problem, ProblemSpec};
 
-use crate::support::{audit_text, forms, verdicts};
+use crate::support::{audit_text, forms, read, verdicts};
 
 fn problem(json: &str) -> Problem {
     Problem::new(&ProblemSpec::parse(json).unwrap()).unwrap()
@@ -102,7 +102,8 @@ fn a_pair_that_swings_about_the_optimum_agrees_with_theorems_3_and_4b() {
     for id in ["exact-convergence", "asyspa-holder-rate"] {
         assert_eq!(on(3000, "1/k^0.75", id), [Consistent; 2], "{id}");
         assert_eq!([on(8, "1/k^0.75", id), on(3000, "0.001/k^0.75", id)], [[Unknown; 2]; 2], "{id}");
-        assert_eq!([on(99, "1/k^0.4", id), on(99, "0/k^0.75", id)], [[NotApplicable; 2]; 2], "{id}");
+        assert_eq!([on(99, "1/k^0.4", id), on(99, "0", id)], [[NotApplicable; 2]; 2], "{id}");
+        assert_eq!(on(99, "0/k^0.75", id), [NotApplicable; 2], "{id}");
     }
     let audit = pair(3000, "1/k^0.75", 1.1, 0.0);
     let holder = forms(&audit, "asyspa-holder-rate")[1];
@@ -193,10 +194,9 @@ fn a_reduction_needs_the_starts_and_stops_where_the_counter_does() {
     let steps = |start: &str, counters: [u64; 3]| {
         let mut text = format!("time,node,event,x,z,l\n0,0,init,{start},,\n");
         (1..=3).for_each(|k| writeln!(text, "{k},0,update,0,0,{}", counters[k - 1]).unwrap());
-        let log = asyspa_log::read_from("log", std::io::Cursor::new(text), &Default::default()).unwrap();
         let mut options = Options::default();
         (options.stepsize, options.problem) = ("1/k".parse().ok(), Some(problem(BOWL)));
-        asyspa_claims::reduce(&log, &options).ok().map(|reduction| reduction.plan.steps)
+        asyspa_claims::reduce(&read(&text), &options).ok().map(|reduction| reduction.plan.steps)
     };
     assert_eq!(
         [steps("0", [2, 3, 4]), steps("0", [2, 2, 3]), steps("", [2, 3, 4])],

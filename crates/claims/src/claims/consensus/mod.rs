@@ -119,6 +119,7 @@ impl Errors {
         // Where the replay takes w from a rounded z, the difference is one more input, and x̄ misses it.
         let slips =
             now.w.entries.iter().zip(&now.expected_z.entries).map(|(w, z)| (w - z * now.y.value).powi(2));
+        // `max` turns the NaN of an unknown w into 0.
         let slip = slips.sum::<f64>().sqrt().max(0.0);
         self.slipped += slip / run.observed.nodes as f64;
         let push = norm(&now.push.entries) + slip;
