@@ -16,6 +16,7 @@ mod falsify;
 mod gsm;
 mod matrices;
 mod reproduce;
+mod rules;
 mod run;
 mod simulate;
 
@@ -25,6 +26,7 @@ mod simulate;
 pub enum Command {
     Demo(demo::Args),
     Audit(audit::Args),
+    Rules(rules::Args),
     Matrices(matrices::Args),
     Simulate(simulate::Args),
     Run(run::Args),
@@ -40,6 +42,7 @@ impl Command {
         match self {
             Self::Demo(args) => demo::run(args),
             Self::Audit(args) => audit::run(args),
+            Self::Rules(args) => rules::run(args),
             Self::Matrices(args) => matrices::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Run(args) => run::run(args),

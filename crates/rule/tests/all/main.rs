@@ -1,0 +1,4 @@
+//! The rule language, as its users see it.
+
+mod evaluation;
+mod parsing;
