@@ -24,3 +24,9 @@ pub const VECTOR: usize = 1_000_000;
 
 /// Events in one log.
 pub const EVENTS: usize = 1_000_000_000;
+
+/// Fields of a log's inits and updates that are kept although no rule names them.
+pub const VARIABLES: usize = 256;
+
+/// Names of phases in one log, and names of channels.
+pub const TAGS: usize = 256;

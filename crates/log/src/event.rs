@@ -35,7 +35,8 @@ impl EventKind {
 /// One bit for each optional field of an event.
 pub(crate) mod has {
     pub(crate) const ID: u8 = 1;
-    pub(crate) const SHARE: u8 = 1 << 1;
+    /// The share of a send, or the weight of a recv.
+    pub(crate) const COEFFICIENT: u8 = 1 << 1;
     pub(crate) const X: u8 = 1 << 2;
     pub(crate) const Y: u8 = 1 << 3;
     pub(crate) const Z: u8 = 1 << 4;
@@ -56,9 +57,17 @@ pub struct Event {
     pub(crate) kind: EventKind,
     /// Which optional fields it has, as bits of [`has`].
     pub(crate) fields: u8,
+    /// The phase of an update or the channel of a message, counted from 1; 0 for none.
+    pub(crate) tag: u16,
 }
 
 impl Event {
+    /// An event with no optional fields, whose nodes are yet to be filled in.
+    #[inline]
+    pub(crate) fn new(time: Time, kind: EventKind, line: u32) -> Self {
+        Self { time, node: 0, detail: 0, line, kind, fields: 0, tag: 0 }
+    }
+
     /// When it happened, on its node's clock.
     #[inline]
     pub fn time(&self) -> Time {
@@ -122,7 +131,8 @@ impl Values {
     /// These values, borrowed as a [`crate::Sink`] takes them.
     #[inline]
     pub fn record(&self) -> UpdateRecord<'_> {
-        UpdateRecord { x: &self.x, y: self.y, z: &self.z, grad: &self.grad, step: self.step, l: self.l }
+        let Self { x, y, z, grad, step, l } = self;
+        UpdateRecord { x, y: *y, z, grad, step: *step, l: *l, ..UpdateRecord::default() }
     }
 }
 

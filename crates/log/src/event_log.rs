@@ -6,8 +6,8 @@ use std::time::SystemTime;
 use asyspa_files::FileError;
 
 use crate::event::has;
-use crate::store::{Columns, Label};
-use crate::{Event, Location, LogError, Logged, Meta, Scalars, Values};
+use crate::store::{Columns, Deferred, Entry, Label};
+use crate::{Event, EventKind, Location, LogError, Logged, Meta, Scalars, Values, Variable, VariableId};
 
 /// One file of a log.
 #[derive(Debug)]
@@ -90,7 +90,102 @@ impl EventLog {
     /// The share that a send logs: a finite number in (0, 1].
     #[inline]
     pub fn share(&self, event: usize) -> Option<f64> {
-        self.columns.share(event)
+        self.columns.coefficient(event, EventKind::Send)
+    }
+
+    /// The weight that a recv logs: any finite number. Ask [`Self::has_weights`] first.
+    #[inline]
+    pub fn weight(&self, event: usize) -> Option<f64> {
+        self.columns.coefficient(event, EventKind::Recv)
+    }
+
+    /// Whether any recv logs a weight. An error if some weight could not be read.
+    pub fn has_weights(&self) -> Result<bool, LogError> {
+        self.raise(&self.columns.weight_fault).map(|()| self.columns.has_weights)
+    }
+
+    /// The phase that an update logs, as an index into [`Self::phase_names`].
+    #[inline]
+    pub fn phase(&self, event: usize) -> Option<usize> {
+        usize::from(self.events().get(event).filter(|event| event.peer().is_none())?.tag).checked_sub(1)
+    }
+
+    /// The channel that a send or recv logs, as an index into [`Self::channel_names`].
+    #[inline]
+    pub fn channel(&self, event: usize) -> Option<usize> {
+        usize::from(self.events().get(event).filter(|event| event.peer().is_some())?.tag).checked_sub(1)
+    }
+
+    /// The phases that updates log, in order of appearance. An error if some could not be read.
+    pub fn phase_names(&self) -> Result<&[String], LogError> {
+        self.raise(&self.columns.phases.fault).map(|()| &self.columns.phases.names[..])
+    }
+
+    /// The channels that messages log, in order of appearance. An error if some could not be read.
+    pub fn channel_names(&self) -> Result<&[String], LogError> {
+        self.raise(&self.columns.channels.fault).map(|()| &self.columns.channels.names[..])
+    }
+
+    fn raise(&self, fault: &Deferred) -> Result<(), LogError> {
+        let Some((event, cause)) = &fault.0 else { return Ok(()) };
+        Err(LogError::Invalid { at: self.location(*event), cause: cause.clone() })
+    }
+
+    /// Every field of the inits and updates that holds numbers, x, y, z, grad, step and l first.
+    pub fn variables(&self) -> Vec<Variable> {
+        let logged = self.columns.variables.entries.iter().filter(|entry| entry.is_logged());
+        logged.map(|entry| entry.variable.clone()).collect()
+    }
+
+    /// The variable called `name`, or else `name` in another case; `None` if it is not logged. An
+    /// error if some value of it could not be read.
+    pub fn variable(&self, name: &str) -> Result<Option<VariableId>, LogError> {
+        let variables = &self.columns.variables;
+        let all = || {
+            (0..)
+                .map(VariableId)
+                .zip(&variables.entries)
+                .filter(|(_, entry)| entry.is_logged() || entry.fault.0.is_some())
+        };
+        let standard = VariableId::STANDARD.contains(&name);
+        let other_case = |(id, entry): &(VariableId, &Entry)| {
+            !standard
+                && !id.is_standard()
+                && !entry.declared
+                && entry.variable.name.to_lowercase() == name.to_lowercase()
+        };
+        if !standard && !variables.find(name).is_some_and(|id| variables.entries[id.index()].declared) {
+            self.raise(&variables.overflow)?;
+        }
+        let Some((id, entry)) =
+            all().find(|(_, entry)| entry.variable.name == name).or_else(|| all().find(other_case))
+        else {
+            return Ok(None);
+        };
+        // Without a rule, an init's y, z, grad, step and l mean nothing, and neither do their faults.
+        if !standard || entry.declared || self.meta.rule.is_some() {
+            self.raise(&entry.fault)?;
+            let (length, dimension) = (entry.variable.length, self.dimension());
+            if length > 1 && dimension > 1 && length != dimension {
+                let cause = format!(
+                    "{name} has length {length}, but the log's other vectors have length {dimension}: log the same coordinates of each"
+                );
+                return Err(LogError::Invalid { at: self.location(entry.first_vector), cause });
+            }
+        }
+        Ok(entry.is_logged().then_some(id))
+    }
+
+    /// Overwrites each of `values` with what an init or update logs for the variable at the same
+    /// place in `ids`: nothing, one number, or a vector.
+    #[inline]
+    pub fn read_variables(
+        &self,
+        event: usize,
+        ids: &[Option<VariableId>],
+        values: &mut [Vec<f64>],
+    ) -> Result<(), LogError> {
+        self.columns.read(event, ids, values).map_err(unreadable_vectors)
     }
 
     /// Which values appear on at least one update.
@@ -102,7 +197,7 @@ impl EventLog {
 
     /// The length of every x, z and grad; 0 when there are none.
     pub fn dimension(&self) -> usize {
-        self.columns.dimension
+        self.columns.dimension()
     }
 
     /// The y, step and l of an update. These are always in memory.
@@ -114,8 +209,7 @@ impl EventLog {
     /// Overwrites `values` with those of an init or update, reusing its buffers.
     #[inline]
     pub fn values(&self, event: usize, values: &mut Values) -> Result<(), LogError> {
-        let file = || "the temporary file that holds the log's vectors".to_owned();
-        self.columns.values(event, values).map_err(|error| FileError::Read { file: file(), error }.into())
+        self.columns.values(event, values).map_err(unreadable_vectors)
     }
 
     /// The last lines that a crash cut off, and that were left out.
@@ -127,4 +221,8 @@ impl EventLog {
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
+}
+
+fn unreadable_vectors(error: std::io::Error) -> LogError {
+    FileError::Read { file: "the temporary file that holds the log's vectors".to_owned(), error }.into()
 }

@@ -17,6 +17,14 @@ pub struct Meta {
     pub graph: Option<DeclaredGraph>,
     /// The objective, as `asyspa-problems` describes one.
     pub problem: Option<serde_json::Value>,
+    /// The rule that the run follows: a name, or the rule itself as an object.
+    pub rule: Option<serde_json::Value>,
+    /// Values for the rule's constants.
+    pub constants: Vec<(String, f64)>,
+    /// The tensors that a logged vector is made of, in order, each with its number of coordinates.
+    pub tensors: Vec<(String, usize)>,
+    /// Whether the logged vectors hold only some of the model's coordinates.
+    pub sampled: bool,
 }
 
 /// The graph that a run was meant to use.

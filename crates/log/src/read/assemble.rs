@@ -3,9 +3,9 @@
 use asyspa_files::escape::{quoted, terminal};
 use asyspa_files::{Table, limits};
 
-use super::ReadOptions;
 use super::chunk::{Chunk, Sightings};
 use super::meta::MetaReader;
+use super::options::{ReadOptions, Rename};
 use crate::event_log::{Origin, Part};
 use crate::store::NodeCodes;
 use crate::{EventLog, Location, LogError};
@@ -101,18 +101,12 @@ impl Assembler {
                 format!("the log holds no events{cut}: check that the run wrote to it and flushed it");
             return Err(LogError::Unusable { log: name, cause });
         }
-        if let Some(unused) =
-            options.columns.iter().find(|rename| !rename.name.is_empty() && fields & rename.field.bit() == 0)
-        {
-            let cause = format!(
-                "nothing in the log is called {}: correct --column {}=…",
-                quoted(&unused.name),
-                unused.field.name()
-            );
-            return Err(LogError::Unusable { log: name, cause });
-        }
         let (meta, notes) = meta.finish();
         log.meta = meta;
+        for rename in options.columns.iter().filter(|rename| !rename.name.is_empty()) {
+            check_rename(&mut log, rename, fields, options)
+                .map_err(|cause| LogError::Unusable { log: name.clone(), cause })?;
+        }
         log.notes.extend(notes);
         for (at, note) in [
             (zoneless, "the times have no zone, and were read as UTC"),
@@ -123,5 +117,39 @@ impl Assembler {
         log.names = nodes.into_names(&mut log.columns.events);
         log.notes.extend(log.columns.finish());
         Ok(log)
+    }
+}
+
+/// Refuses a `--column` that had no effect. The log has the `fields`, as bits.
+fn check_rename(
+    log: &mut EventLog,
+    rename: &Rename,
+    fields: u32,
+    options: &ReadOptions,
+) -> Result<(), String> {
+    let (target, variables) = (&rename.target, &log.columns.variables);
+    let found = match options.field_of(rename) {
+        Some(field) => fields & field.bit() != 0,
+        None => {
+            let entry = variables.find(target).map(|id| &variables.entries[id.index()]);
+            if !entry.is_some_and(|entry| entry.declared) {
+                let unknown = format!("--column {target}=…: {target} is no field of the log format");
+                if variables.entries.iter().any(|entry| entry.declared) {
+                    return Err(format!("{unknown} and no variable of the rule: correct it"));
+                }
+                log.notes.extend(
+                    log.meta
+                        .rule
+                        .is_none()
+                        .then(|| format!("{unknown}, so only a rule that has it will read it")),
+                );
+            }
+            entry.is_some_and(|entry| entry.is_logged() || entry.fault.0.is_some())
+        }
+    };
+    if found {
+        Ok(())
+    } else {
+        Err(format!("nothing in the log is called {}: correct --column {target}=…", quoted(&rename.name)))
     }
 }

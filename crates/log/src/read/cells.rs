@@ -3,7 +3,7 @@
 use asyspa_files::escape::quoted;
 use asyspa_files::{Dialect, NumberError, limits};
 
-use crate::store::Label;
+use crate::store::{Label, exact_integer};
 
 /// How R, pandas and Python spell a value that is not there.
 #[inline]
@@ -39,11 +39,6 @@ fn whole_float(text: &str) -> Option<u64> {
     exponent.then(|| exact_integer(fast_float2::parse(text).ok()?)).flatten()
 }
 
-/// `number` as a count, if it is whole and small enough for no rounding to have changed it.
-pub(super) fn exact_integer(number: f64) -> Option<u64> {
-    (number >= 0.0 && number.fract() == 0.0 && number <= 2f64.powi(53)).then_some(number as u64)
-}
-
 /// A number, perhaps alone in a list; `None` if it is missing.
 #[inline(always)]
 pub(super) fn number(text: &str, dialect: &Dialect) -> Result<Option<f64>, String> {
@@ -61,6 +56,10 @@ fn unusual_number(text: &str, dialect: &Dialect, cause: NumberError) -> Result<O
     let mut numbers = Vec::new();
     match (text.ends_with([']', ')']).then(|| list(text, dialect, &mut numbers)), &numbers[..]) {
         (Some(Ok(_)), [number]) => Ok(Some(*number)),
+        (Some(Ok(_)), [_, _, ..]) => Err(format!(
+            "{} {cause}: if it is a vector in your algorithm, name its rule with --rule",
+            quoted(text)
+        )),
         _ => Err(format!("{} {cause}", quoted(text))),
     }
 }
@@ -68,6 +67,9 @@ fn unusual_number(text: &str, dialect: &Dialect, cause: NumberError) -> Result<O
 /// Appends a number, or a list of them however nested. Says whether a `null` was read as NaN.
 #[inline]
 pub(super) fn vector(text: &str, dialect: &Dialect, numbers: &mut Vec<f64>) -> Result<bool, String> {
+    if text.is_empty() {
+        return Ok(false);
+    }
     if !dialect.decimal_comma() && flat_list(text.as_bytes(), numbers).is_some() {
         return Ok(false);
     }

@@ -1,56 +1,28 @@
 //! From the fields of rows, in either syntax, to the events of one block.
 
 use asyspa_files::escape::quoted;
-use asyspa_files::{Dialect, limits};
+use asyspa_files::limits;
 
+use super::cells;
 use super::fields::Field;
 use super::meta::MetaLine;
+use super::options::ReadOptions;
+use super::record::Record;
 use super::time::{self, Written};
-use super::{TimeUnit, cells};
-use crate::store::{Columns, Label, NodeCodes, check_share};
-use crate::{Event, EventKind, Values};
+use crate::store::{self, Columns, Label, NodeCodes, Row, Tags, check_length, check_share, check_weight};
+use crate::{Event, EventKind, VariableId};
 
-/// One row of a table, or one JSON object.
-pub(super) trait Record {
-    fn line(&self) -> u64;
-
-    /// The trimmed text of a field; empty if the row lacks it.
-    fn text(&self, field: Field) -> &str;
-
-    fn unit(&self) -> TimeUnit;
-
-    fn dialect(&self) -> &Dialect;
-
-    /// Fills the empty `numbers` with x, z or grad. Says whether a `null` was read as NaN.
-    #[inline]
-    fn vector(&self, field: Field, numbers: &mut Vec<f64>) -> Result<bool, String> {
-        vector_in_one_field(self, field, numbers)
-    }
-}
-
-#[inline]
-pub(super) fn vector_in_one_field(
-    record: &(impl Record + ?Sized),
-    field: Field,
-    numbers: &mut Vec<f64>,
-) -> Result<bool, String> {
-    match record.text(field) {
-        "" => Ok(false),
-        text => cells::vector(text, record.dialect(), numbers),
-    }
-}
-
-/// What is wrong with a row, and in which field.
+/// What is wrong with a row, and in which field; `None` for a variable of the rule.
 #[derive(Debug)]
 pub(super) struct Fault {
-    pub(super) field: Field,
+    pub(super) field: Option<Field>,
     pub(super) cause: String,
 }
 
 impl Field {
     #[cold]
     fn fault(self, cause: String) -> Box<Fault> {
-        Box::new(Fault { field: self, cause })
+        Box::new(Fault { field: Some(self), cause })
     }
 
     /// A fault whose cause reads on from the field's name.
@@ -95,7 +67,8 @@ pub(super) struct Chunk {
     pub(super) commented_rows: Vec<u64>,
     pub(super) truncated: Option<u64>,
     pub(super) error: Option<(u64, String)>,
-    values: Values,
+    row: Row,
+    numbers: Vec<f64>,
 }
 
 /// The kind of event that `name` stands for; `Some(None)` for a `meta` line.
@@ -116,6 +89,12 @@ pub(super) fn event_named(name: &str) -> Option<Option<EventKind>> {
 }
 
 impl Chunk {
+    pub(super) fn new(options: &ReadOptions) -> Self {
+        let mut chunk = Self::default();
+        options.variables.iter().for_each(|name| _ = chunk.columns.variables.declare(name));
+        chunk
+    }
+
     /// Adds a row. A row that fails adds no event.
     #[inline]
     pub(super) fn push(&mut self, record: &impl Record) -> Result<(), Box<Fault>> {
@@ -125,20 +104,24 @@ impl Chunk {
         };
         let time = self.time(record)?;
         let line = record.line().try_into().unwrap_or(u32::MAX);
-        let mut event = Event { time, node: 0, detail: 0, line, kind, fields: 0 };
+        let mut event = Event::new(time, kind, line);
         if event.peer().is_some() {
             let (node, peer) = ends(record, kind)?;
             let id = Some(record.text(Field::Id)).filter(|id| !cells::is_gap(id));
             let id = id.map(|id| label(Field::Id, id)).transpose()?;
-            let share = if kind == EventKind::Send { share(record)? } else { None };
+            let coefficient = if kind == EventKind::Send { share(record)? } else { self.weight(record) };
+            event.tag = tag(record, Field::Channel, &mut self.columns.channels, self.columns.events.len());
             (event.node, event.detail) = (self.nodes.code(node), self.nodes.code(peer));
-            self.columns.push_message(event, id, share);
+            self.columns.push_message(event, id, coefficient);
             return Ok(());
         }
         let node = actor(record)?;
         self.read_values(record, kind)?;
         event.node = self.nodes.code(node);
-        self.columns.push_values(event, &self.values.record()).map_err(|cause| Field::X.fault(cause))
+        if kind == EventKind::Update {
+            event.tag = tag(record, Field::Phase, &mut self.columns.phases, self.columns.events.len());
+        }
+        self.columns.push_row(event, &self.row).map_err(|cause| Field::X.fault(cause))
     }
 
     #[inline]
@@ -155,22 +138,110 @@ impl Chunk {
     }
 
     #[inline]
+    fn weight(&mut self, record: &impl Record) -> Option<f64> {
+        let text = Some(record.text(Field::Weight)).filter(|text| !cells::is_gap(text))?;
+        let read = || {
+            record.ambiguity(Field::Weight).map_or(Ok(()), Err)?;
+            let weight =
+                cells::number(text, record.dialect()).map_err(|cause| format!("weight = {cause}"))?;
+            weight.map_or(Ok(()), check_weight).map(|()| weight)
+        };
+        read().unwrap_or_else(|cause| {
+            self.columns.weight_fault.set(self.columns.events.len(), || cause);
+            None
+        })
+    }
+
+    #[inline]
     fn read_values(&mut self, record: &impl Record, kind: EventKind) -> Result<(), Box<Fault>> {
-        let Values { x, y, z, grad, step, l } = &mut self.values;
+        self.row.clear();
         let updates = kind == EventKind::Update;
-        for (field, vector, wanted) in
-            [(Field::X, x, true), (Field::Z, z, updates), (Field::Grad, grad, updates)]
+        for (field, id) in
+            [(Field::X, VariableId::X), (Field::Z, VariableId::Z), (Field::Grad, VariableId::GRAD)]
         {
-            vector.clear();
-            if wanted && record.vector(field, vector).map_err(|cause| field.invalid(cause))? {
-                self.sightings.null_in_vector.get_or_insert(record.line());
+            let needed = updates || field == Field::X;
+            self.read_value(record, kind, id, needed, |numbers| record.vector(field, numbers))
+                .map_err(|cause| field.fault(cause))?;
+        }
+        for (field, id) in
+            [(Field::Y, VariableId::Y), (Field::Step, VariableId::STEP), (Field::L, VariableId::L)]
+        {
+            match field {
+                _ if !updates || self.columns.variables.entry(id).declared => {
+                    let is_gap = field == Field::L
+                        && !record.text(field).is_empty()
+                        && cells::is_gap(record.text(field));
+                    self.read_value(record, kind, id, false, |numbers| {
+                        if is_gap { Ok(false) } else { record.vector(field, numbers) }
+                    })
+                    .map_err(|cause| field.fault(cause))?;
+                }
+                Field::Y => self.row.scalars.y = number(record, field)?,
+                Field::Step => self.row.scalars.step = number(record, field)?,
+                _ => self.row.scalars.l = counter(record)?,
             }
         }
-        (*y, *step, *l) = match updates {
-            true => (number(record, Field::Y)?, number(record, Field::Step)?, counter(record)?),
-            false => (None, None, None),
-        };
+        for (index, name) in record.variables().enumerate() {
+            if let Some(id) = self.columns.variables.admit(name, self.columns.events.len()) {
+                self.read_value(record, kind, id, false, |numbers| record.variable(index, numbers))
+                    .map_err(|cause| Box::new(Fault { field: None, cause }))?;
+            }
+        }
         Ok(())
+    }
+
+    /// Adds one value to the row. A fault in it fails the row only if the value is `needed` or the
+    /// rule is known to have it; otherwise the fault waits for whoever asks for the variable.
+    #[inline(always)]
+    fn read_value(
+        &mut self,
+        record: &impl Record,
+        kind: EventKind,
+        id: VariableId,
+        needed: bool,
+        read: impl FnOnce(&mut Vec<f64>) -> Result<bool, String>,
+    ) -> Result<(), String> {
+        let entry = self.columns.variables.entry(id);
+        let needed = needed || entry.declared;
+        if !needed && entry.fault.0.is_some() {
+            return Ok(());
+        }
+        let name = &entry.variable.name;
+        self.numbers.clear();
+        let had_null =
+            read(&mut self.numbers).map_err(|cause| format!("{name} = {cause}")).and_then(|had_null| {
+                if !id.is_standard() && !self.numbers.is_empty() && self.row.has(id) {
+                    return Err(format!("{} appears twice: keep one", quoted(name)));
+                }
+                check_length(name, self.numbers.len()).map(|()| had_null)
+            });
+        match had_null {
+            Ok(had_null) => {
+                if had_null && needed {
+                    self.sightings.null_in_vector.get_or_insert(record.line());
+                }
+                self.row.put(kind, id, &self.numbers);
+            }
+            Err(cause) if needed => return Err(cause),
+            Err(cause) => entry.fault.set(self.columns.events.len(), || cause),
+        }
+        Ok(())
+    }
+}
+
+/// The tag for a row's phase or channel.
+#[inline(always)]
+fn tag(record: &impl Record, field: Field, tags: &mut Tags, event: usize) -> u16 {
+    let text = record.text(field);
+    if cells::is_gap(text) {
+        return 0;
+    }
+    if let Some(cause) = record.ambiguity(field) {
+        tags.fault.set(event, || cause);
+    }
+    match cells::label(text) {
+        Label::Text(name) => tags.tag(name, event),
+        Label::Number(number) => tags.tag(itoa::Buffer::new().format(number), event),
     }
 }
 
@@ -262,7 +333,7 @@ fn counter(record: &impl Record) -> Result<Option<u64>, Box<Fault>> {
     if cells::is_gap(text) {
         return Ok(None);
     }
-    let count = text.parse().ok().or_else(|| cells::exact_integer(number(record, Field::L).ok()??));
+    let count = text.parse().ok().or_else(|| store::exact_integer(number(record, Field::L).ok()??));
     let advice = "l is the algorithm's counter; if this field is something else, pass --column l=";
     count.map(Some).ok_or_else(|| Field::L.invalid(format!("{} is not a count: {advice}", quoted(text))))
 }

@@ -1,11 +1,7 @@
 //! The fields of a row, and the names that people give them.
 
-use asyspa_files::escape::quoted;
-
-use super::{ReadOptions, TimeUnit};
-
 /// A field of an event or of a `meta` line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Field {
     Time,
     Node,
@@ -26,10 +22,17 @@ pub(super) enum Field {
     Stepsize,
     Graph,
     Problem,
+    Phase,
+    Channel,
+    Weight,
+    Rule,
+    Constants,
+    Tensors,
+    Sampled,
 }
 
 /// Each field in order, with its own name and then its common ones.
-const NAMES: [(Field, &[&str]); 19] = [
+pub(super) const NAMES: [(Field, &[&str]); 26] = [
     (Field::Time, &["time", "timestamp", "time_stamp", "ts", "t", "datetime", "wall_time"]),
     (Field::Node, &["node", "rank", "node_id"]),
     (Field::Event, &["event", "type", "kind", "event_type", "action", "op"]),
@@ -49,6 +52,13 @@ const NAMES: [(Field, &[&str]); 19] = [
     (Field::Stepsize, &["stepsize", "step_size"]),
     (Field::Graph, &["graph"]),
     (Field::Problem, &["problem"]),
+    (Field::Phase, &["phase"]),
+    (Field::Channel, &["channel"]),
+    (Field::Weight, &["weight"]),
+    (Field::Rule, &["rule"]),
+    (Field::Constants, &["constants"]),
+    (Field::Tensors, &["tensors"]),
+    (Field::Sampled, &["sampled"]),
 ];
 
 impl Field {
@@ -59,7 +69,18 @@ impl Field {
     }
 
     pub(super) fn named(name: &str) -> Option<Self> {
-        NAMES.iter().find(|(_, names)| names[0] == name).map(|(field, _)| *field)
+        NAMES.iter().find(|(_, names)| names[0].eq_ignore_ascii_case(name)).map(|(field, _)| *field)
+    }
+
+    /// Whether only a rule gives it a meaning, so that a fault in it does not stop the reading.
+    #[inline]
+    pub(super) fn is_lenient(self) -> bool {
+        self >= Self::Phase
+    }
+
+    /// Whether it is one of x, y, z, grad, step and l.
+    pub(super) fn is_value(self) -> bool {
+        (Self::X..=Self::L).contains(&self)
     }
 
     #[inline]
@@ -68,62 +89,8 @@ impl Field {
     }
 }
 
-/// How surely a name means a field. Of two names for one field, the surer is taken.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Match {
-    #[default]
-    Common,
-    OtherCase,
-    Exact,
-}
-
-/// What a column's name or a JSON key stands for.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Meaning {
-    pub(super) field: Field,
-    pub(super) sureness: Match,
-    /// The unit, if the field is the time.
-    pub(super) unit: TimeUnit,
-}
-
-/// Lower case, with `_` between words: `Time (ms)` becomes `time_ms`.
-fn fold(name: &str) -> String {
-    let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    words.join("_").to_lowercase()
-}
-
-impl ReadOptions {
-    pub(super) fn meaning(&self, name: &str) -> Option<Meaning> {
-        let (name, folded) = (asyspa_files::trim(name), fold(name));
-        let with_unit = folded.rsplit_once('_').and_then(|(stem, unit)| Some((stem, unit.parse().ok()?)));
-        let unit = self.time_unit.or(with_unit.map(|(_, unit)| unit)).unwrap_or_default();
-        let meaning = |field, own: &str| {
-            let sureness = match own {
-                _ if own == name => Match::Exact,
-                _ if own.to_lowercase() == name.to_lowercase() => Match::OtherCase,
-                _ => Match::Common,
-            };
-            Meaning { field, sureness, unit }
-        };
-        let mut renames = self.columns.iter().filter(|rename| !rename.name.is_empty());
-        if let Some(rename) = renames.find(|rename| rename.name.to_lowercase() == name.to_lowercase()) {
-            return Some(meaning(rename.field, &rename.name));
-        }
-        // `_id` and `#` are some tool's own columns, and not the fields that they fold into.
-        let plain = name.starts_with(|c: char| c.is_alphabetic() || c == '@');
-        let (field, names) = NAMES.iter().find(|(field, names)| {
-            let timed = *field == Field::Time && with_unit.is_some_and(|(stem, _)| names.contains(&stem));
-            plain && (timed || names.contains(&folded.as_str()))
-        })?;
-        self.columns.iter().all(|rename| rename.field != *field).then(|| meaning(*field, names[0]))
-    }
-}
-
-/// The complaint about two names that mean one field equally surely.
-pub(super) fn ambiguity(field: Field, first: &str, second: &str) -> String {
-    let (field, shown) = (field.name(), quoted(first));
-    if first == second {
-        return format!("{shown} appears twice: keep one");
-    }
-    format!("both {shown} and {} could be the {field}: choose with --column {field}=NAME", quoted(second))
+/// Whether `name` could be that of a rule's variable.
+pub(super) fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || c == '_')
 }

@@ -12,13 +12,16 @@ mod fields;
 mod folder;
 mod json;
 mod lines;
+mod meaning;
 mod meta;
 mod options;
+mod record;
 mod source;
 mod time;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use assemble::Assembler;
 use asyspa_files::{FileError, Input};
@@ -41,7 +44,7 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<EventLo
     assembler.unread_bytes =
         files.iter().filter_map(|path| Origin::of(path)).map(|origin| origin.bytes).sum();
     let inputs = files.iter().map(|path| Ok((Input::open(path)?, Origin::of(path))));
-    read_inputs(inputs, options, &mut assembler)?;
+    let options = &read_inputs(inputs, with_declared_variables(&files, options), &mut assembler)?;
     assembler.log.files = files;
     let name = match (&paths[..], &assembler.log.parts[..]) {
         (_, [only]) => only.name.clone(),
@@ -66,12 +69,23 @@ pub fn read_from(
     options: &ReadOptions,
 ) -> Result<EventLog, LogError> {
     let mut assembler = Assembler::default();
-    read_inputs(
-        std::iter::once(Input::new(name, source).map(|input| (input, None))),
-        options,
-        &mut assembler,
-    )?;
-    assembler.finish(name.to_owned(), options)
+    let inputs = std::iter::once(Input::new(name, source).map(|input| (input, None)));
+    let options = read_inputs(inputs, Arc::new(options.clone()), &mut assembler)?;
+    assembler.finish(name.to_owned(), &options)
+}
+
+/// `options` with the variables of a rule that any of `files` spells out, since only one process may
+/// have written it. A file that cannot be read is reported when its turn comes.
+fn with_declared_variables(files: &[PathBuf], options: &ReadOptions) -> Arc<ReadOptions> {
+    let mut options = Arc::new(options.clone());
+    for path in files.iter().filter(|path| files.len() > 1 && Origin::of(path).is_some()) {
+        if options.variables.is_empty()
+            && let Ok(Ok(Ok(mut source))) = Input::open(path).map(|input| Source::open(input, &options))
+        {
+            let _ = source.learn_variables(&mut options);
+        }
+    }
+    options
 }
 
 /// What reading meets, in order. A block is a [`Job`] before it is parsed and a [`Chunk`] after.
@@ -83,10 +97,10 @@ enum Step<B> {
 }
 
 impl Step<Job> {
-    fn parse(self, options: &ReadOptions) -> Step<Box<Chunk>> {
+    fn parse(self) -> Step<Box<Chunk>> {
         match self {
             Self::Start(name, origin) => Step::Start(name, origin),
-            Self::Block(job) => Step::Block(Box::new(job.parse(options))),
+            Self::Block(job) => Step::Block(Box::new(job.parse())),
             Self::End(notes) => Step::End(notes),
             Self::Failed(error) => Step::Failed(error),
         }
@@ -95,21 +109,22 @@ impl Step<Job> {
 
 type Opened = Result<(Input, Option<Origin>), FileError>;
 
+/// Returns the options, with any variables that a meta line added.
 fn read_inputs(
     inputs: impl Iterator<Item = Opened> + Send,
-    options: &ReadOptions,
+    options: Arc<ReadOptions>,
     assembler: &mut Assembler,
-) -> Result<(), LogError> {
+) -> Result<Arc<ReadOptions>, LogError> {
     let mut feed = Feed { inputs: Some(inputs), current: None, options };
     let (mut unparsed, mut parsed) = (feed.batch(), Vec::new());
     while !unparsed.is_empty() || !parsed.is_empty() {
-        let parse = || unparsed.into_par_iter().with_max_len(1).map(|step| step.parse(options)).collect();
+        let parse = || unparsed.into_par_iter().with_max_len(1).map(Step::parse).collect();
         let (next, (joined, chunks)) =
             rayon::join(|| feed.batch(), || rayon::join(|| join(parsed, assembler), parse));
         joined?;
         (unparsed, parsed) = (next, chunks);
     }
-    Ok(())
+    Ok(feed.options)
 }
 
 fn join(steps: Vec<Step<Box<Chunk>>>, assembler: &mut Assembler) -> Result<(), LogError> {
@@ -125,14 +140,14 @@ fn join(steps: Vec<Step<Box<Chunk>>>, assembler: &mut Assembler) -> Result<(), L
 }
 
 /// The blocks of all files, one after another.
-struct Feed<'a, I> {
+struct Feed<I> {
     /// `None` once something has failed.
     inputs: Option<I>,
     current: Option<Source>,
-    options: &'a ReadOptions,
+    options: Arc<ReadOptions>,
 }
 
-impl<I: Iterator<Item = Opened>> Feed<'_, I> {
+impl<I: Iterator<Item = Opened>> Feed<I> {
     /// Enough blocks to keep the threads busy; none at the end.
     fn batch(&mut self) -> Vec<Step<Job>> {
         let wanted = rayon::current_num_threads().clamp(2, 8) << 20;
@@ -159,12 +174,13 @@ impl<I: Iterator<Item = Opened>> Feed<'_, I> {
                     return Ok(None);
                 };
                 let name = input.name().to_owned();
-                let source = Source::open(input, self.options)??;
+                let mut source = Source::open(input, &self.options)??;
+                source.learn_variables(&mut self.options)?;
                 steps.push(Step::Start(name, origin.filter(|_| source.has_a_line_for_each_event())));
                 source
             }
         };
-        let job = source.next_job()?;
+        let job = source.next_job(self.options.clone())?;
         let (bytes, last) = (job.bytes(), job.is_last());
         steps.push(Step::Block(job));
         if last {

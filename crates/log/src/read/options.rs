@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use asyspa_files::escape::quoted;
 
-use super::fields::Field;
+use super::fields::{Field, is_identifier};
 
 /// How to read a log. The default reads format 1 and the common names for its fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -15,12 +15,15 @@ pub struct ReadOptions {
     /// The unit of times that are numbers. By default it is the one in the field's name, as in
     /// `time_ms`, or else seconds.
     pub time_unit: Option<TimeUnit>,
+    /// The variables of the rule, if it is known. Each is read under its own name even where that is
+    /// a common name for something else, as `t` is for the time, and may be a number or a vector.
+    pub variables: Vec<String>,
 }
 
 impl ReadOptions {
     /// Options from the values of `--column` and `--time-unit`.
     pub fn new(columns: Vec<Rename>, time_unit: Option<TimeUnit>) -> Self {
-        Self { columns, time_unit }
+        Self { columns, time_unit, variables: Vec::new() }
     }
 }
 
@@ -30,7 +33,7 @@ impl ReadOptions {
 pub enum OptionError {
     /// The text is not `FIELD=NAME` with a known field.
     #[error(
-        "cannot read {}: write FIELD=NAME, such as node=worker, where FIELD is time, node, event, peer, src, dst, id, share, x, y, z, grad, step or l",
+        "cannot read {}: write FIELD=NAME, such as node=worker, where FIELD is time, node, event, peer, src, dst, id, share, weight, phase, channel or a variable such as x",
         quoted(.0)
     )]
     Rename(String),
@@ -39,11 +42,12 @@ pub enum OptionError {
     TimeUnit(String),
 }
 
-/// The name that a log gives to one field, parsed from `node=worker`. With nothing after the
+/// The name that a log gives to one field or variable, parsed from `node=worker`. With nothing after the
 /// sign, as in `step=`, the field is not read at all.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rename {
-    pub(super) field: Field,
+    /// What the log format or the rule calls it.
+    pub(super) target: String,
     pub(super) name: String,
 }
 
@@ -51,10 +55,20 @@ impl FromStr for Rename {
     type Err = OptionError;
 
     fn from_str(text: &str) -> Result<Self, OptionError> {
-        let rename = text.split_once('=').and_then(|(field, name)| {
-            Some(Self { field: Field::named(&field.trim().to_lowercase())?, name: name.trim().to_owned() })
-        });
-        rename.ok_or_else(|| OptionError::Rename(text.to_owned()))
+        let rename = text
+            .split_once('=')
+            .map(|(target, name)| Self { target: target.trim().to_owned(), name: name.trim().to_owned() });
+        // `worker=node` has its two sides swapped.
+        let swapped = |rename: &Self| {
+            Field::named(&rename.target).is_none()
+                && matches!(
+                    Field::named(&rename.name),
+                    Some(Field::Time | Field::Node | Field::Event | Field::Peer)
+                )
+        };
+        rename
+            .filter(|rename| is_identifier(&rename.target) && !swapped(rename))
+            .ok_or_else(|| OptionError::Rename(text.to_owned()))
     }
 }
 

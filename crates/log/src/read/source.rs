@@ -4,23 +4,16 @@ use std::sync::Arc;
 
 use asyspa_files::{Block, FileError, Input, Table, is_comment, trim};
 
-use super::ReadOptions;
 use super::chunk::Chunk;
 use super::csv::Header;
 use super::json::{self, Layout};
+use super::meta::MetaLine;
+use super::options::ReadOptions;
+use super::record::End;
 use crate::LogError;
 
 /// A rest this short joins the block before it, so that a last row is judged with its neighbours.
 const SHORT_REST: usize = 32 << 10;
-
-/// Whether a block is its file's last.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum End {
-    NotYet,
-    Reached,
-    /// The file is known to stop short: its gzip stream does, or it ends in zeros.
-    Cut,
-}
 
 pub(super) enum Source {
     Empty(Input),
@@ -38,6 +31,7 @@ pub(super) struct Job {
     block: Block,
     end: End,
     syntax: Syntax,
+    options: Arc<ReadOptions>,
 }
 
 impl Job {
@@ -49,10 +43,11 @@ impl Job {
         self.end != End::NotYet
     }
 
-    pub(super) fn parse(&self, options: &ReadOptions) -> Chunk {
+    pub(super) fn parse(&self) -> Chunk {
+        let options = &self.options;
         let mut chunk = match &self.syntax {
             Syntax::Json(layout) => layout.parse(&self.block.text, self.block.first_line, self.end, options),
-            Syntax::Table(header) => header.parse(&self.block, self.end),
+            Syntax::Table(header) => header.parse(&self.block, self.end, options),
         };
         chunk.bytes = self.bytes();
         if self.end == End::Cut {
@@ -88,6 +83,32 @@ impl Source {
         })
     }
 
+    /// Takes the variables from a rule that a meta line near the start spells out, unless `options`
+    /// has some already: they decide how the rows are read.
+    pub(super) fn learn_variables(&mut self, options: &mut Arc<ReadOptions>) -> Result<(), LogError> {
+        let (line, name) = (self.input().line(), self.input().name().to_owned());
+        let head = self.input().peek()?;
+        if !options.variables.is_empty() || !head.contains("update") || !head.contains("meta") {
+            return Ok(());
+        }
+        let head = Block::new(head.to_owned(), line);
+        let metas = match self {
+            Self::Empty(_) => Vec::new(),
+            Self::Json(_, layout) if head.text.contains("rule") => {
+                layout.parse(&head.text, line, End::Cut, options).metas
+            }
+            Self::Json(..) => Vec::new(),
+            Self::Table(_, header) => header.parse(&head, End::Cut, options).metas,
+        };
+        let Some(variables) = metas.iter().find_map(MetaLine::variables) else { return Ok(()) };
+        Arc::make_mut(options).variables = variables;
+        if let Self::Table(_, header) = self {
+            *header =
+                Arc::new(header.with(options).map_err(|cause| FileError::invalid(&name, line - 1, cause))?);
+        }
+        Ok(())
+    }
+
     /// Whether a line holds one event at most, so that it can be shown for that event.
     pub(super) fn has_a_line_for_each_event(&self) -> bool {
         matches!(self, Self::Json(_, Layout::Lines) | Self::Table(..))
@@ -107,7 +128,7 @@ impl Source {
         }
     }
 
-    pub(super) fn next_job(&mut self) -> Result<Job, FileError> {
+    pub(super) fn next_job(&mut self, options: Arc<ReadOptions>) -> Result<Job, FileError> {
         let (block, syntax) = match self {
             Self::Empty(input) => (input.next_lines()?, Syntax::Json(Layout::Lines)),
             Self::Json(input, layout) => {
@@ -119,12 +140,12 @@ impl Source {
         let mut block = block.unwrap_or_else(|| Block::new(String::new(), input.line()));
         let rest = input.peek()?;
         if rest.len() >= SHORT_REST {
-            return Ok(Job { block, end: End::NotYet, syntax });
+            return Ok(Job { block, end: End::NotYet, syntax, options });
         }
         block.text.push_str(rest);
         let length = block.text.len();
         block.text.truncate(block.text.trim_end_matches('\0').len());
         let end = if input.was_cut() || block.text.len() < length { End::Cut } else { End::Reached };
-        Ok(Job { block, end, syntax })
+        Ok(Job { block, end, syntax, options })
     }
 }

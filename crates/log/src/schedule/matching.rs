@@ -11,18 +11,29 @@ pub(super) fn pair_up(log: &EventLog, scan: &mut Scan) -> Result<Vec<Stray>, Log
     let mut links =
         traffic.map(|link| Link::new(log, scan, link, &mut strays)).collect::<Result<Vec<_>, _>>()?;
     // All links together, in the log's order: one link at a time would sweep the memory once for each.
-    for Arrival { event, after, link } in std::mem::take(&mut scan.arrivals) {
-        let used_by = scan.next_update[after as usize];
-        let message = links[link as usize].take(log.id(event as usize));
-        let kind = match message.map(|message| &mut scan.messages[message as usize]) {
-            None => StrayKind::Unsent,
-            Some(message) => match message.recv_event() {
-                Some(first) => StrayKind::Repeat { first },
-                None => {
+    for Arrival { event, batch, link } in std::mem::take(&mut scan.arrivals) {
+        let (used_by, link) = (scan.users[batch as usize], &mut links[link as usize]);
+        let kind = match (link.take(log.id(event as usize)), &mut link.undelivered) {
+            (None, _) => StrayKind::Unsent,
+            (Some(arrived), Some(undelivered)) => {
+                while let Some(index) = undelivered.next_if(|&index| index <= arrived) {
+                    let message = &mut scan.messages[index as usize];
+                    message.used_by = used_by;
+                    scan.carried.extend((index != arrived).then_some((message.send_event, event)));
+                }
+                // Adding a running sum's difference twice adds nothing, so a repeat is harmless.
+                let message = &mut scan.messages[arrived as usize];
+                message.recv_event = message.recv_event().map_or(event, |first| first as u32);
+                continue;
+            }
+            (Some(arrived), None) => {
+                let message = &mut scan.messages[arrived as usize];
+                let Some(first) = message.recv_event() else {
                     (message.recv_event, message.used_by) = (event, used_by);
                     continue;
-                }
-            },
+                };
+                StrayKind::Repeat { first }
+            }
         };
         strays.push(Stray { kind, event, used_by });
     }
@@ -37,6 +48,8 @@ struct Link {
     by_id: Vec<(u64, u32)>,
     /// Where in `by_id` the next recv is likeliest to find its id.
     next: usize,
+    /// On a cumulative channel, the messages that no arrival has delivered yet.
+    undelivered: Option<std::iter::Peekable<std::vec::IntoIter<u32>>>,
 }
 
 impl Link {
@@ -46,7 +59,8 @@ impl Link {
         traffic: Traffic,
         strays: &mut Vec<Stray>,
     ) -> Result<Self, LogError> {
-        let Traffic { mut sends, ids: mut by_id, recvs_have_ids } = traffic;
+        let Traffic { mut sends, ids: mut by_id, recvs_have_ids, cumulative } = traffic;
+        let undelivered = cumulative.then(|| sends.clone().into_iter().peekable());
         if !recvs_have_ids {
             by_id.clear();
         }
@@ -59,7 +73,7 @@ impl Link {
             }
         }
         by_id.dedup_by_key(|(id, _)| *id);
-        Ok(Self { in_order: sends.into_iter(), by_id, next: 0 })
+        Ok(Self { in_order: sends.into_iter(), by_id, next: 0, undelivered })
     }
 
     #[inline]

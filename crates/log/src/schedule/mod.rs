@@ -4,18 +4,21 @@ mod clocks;
 mod matching;
 mod ordering;
 mod parts;
+mod router;
 mod scan;
 
 use std::ops::Range;
 
 use asyspa_model::{Scalar, Time};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 pub use clocks::Skew;
 pub use parts::{Message, Stray, StrayKind, Update};
 
-use crate::{EventLog, LogError};
+use crate::{EventLog, LogError, Routing};
 use parts::NONE;
+use router::Router;
 
 /// Who updated when, and which update used which message: all that the augmented graph needs.
 ///
@@ -38,6 +41,11 @@ pub struct Schedule {
     used_starts: Vec<u32>,
     /// Each message's logged share, or NaN. Empty when the log gives none.
     shares: Vec<f64>,
+    /// Each update's phase and each message's channel. Empty when the routing has only one.
+    phases: Vec<u16>,
+    channels: Vec<u16>,
+    /// For each send whose message a later one delivered, that one's recv.
+    carried: FxHashMap<u32, u32>,
     links: Vec<(usize, usize)>,
     strays: Vec<Stray>,
     skew: Option<Skew>,
@@ -47,11 +55,30 @@ pub struct Schedule {
 impl Schedule {
     /// Matches and orders the events of `log`.
     pub fn new(log: &EventLog) -> Result<Self, LogError> {
-        let mut scan = scan::Scan::of(log)?;
+        Self::routed(log, &Routing::default())
+    }
+
+    /// Matches the messages of `log` within their links and channels. Each is used by its receiver's
+    /// next update whose phase reads its channel.
+    pub fn routed(log: &EventLog, routing: &Routing) -> Result<Self, LogError> {
+        Self::build(log, &Router::new(log, routing, None)?)
+    }
+
+    /// The schedule of one channel alone: its messages, and the updates that read it.
+    pub fn of_channel(log: &EventLog, routing: &Routing, channel: usize) -> Result<Self, LogError> {
+        Self::build(log, &Router::new(log, routing, Some(channel))?)
+    }
+
+    fn build(log: &EventLog, router: &Router<'_>) -> Result<Self, LogError> {
+        let mut scan = scan::Scan::of(log, router)?;
         let mut strays = matching::pair_up(log, &mut scan)?;
         let skew = clocks::reconcile(log, &mut scan);
         let order = ordering::causal_order(&mut scan, &mut strays);
-        let schedule = Self::assemble(log, scan, order, strays, skew);
+        let mut schedule = Self::assemble(log, scan, order, strays, skew);
+        let Routing { phases, channels } = router.routing;
+        schedule.phases = router.indices(log, schedule.updates.iter().map(Update::event), phases.len())?;
+        schedule.channels =
+            router.indices(log, schedule.messages.iter().map(Message::send_event), channels.len())?;
         schedule.check_shares(log)?;
         Ok(schedule)
     }
@@ -88,8 +115,12 @@ impl Schedule {
         let share = |message: &Message| log.share(message.send_event()).unwrap_or(f64::NAN);
         let mut links = scan.links;
         links.sort_unstable();
+        links.dedup();
         Self {
             shares: if scan.has_shares { sent.iter().map(share).collect() } else { Vec::new() },
+            phases: Vec::new(),
+            channels: Vec::new(),
+            carried: scan.carried,
             inits: scan.inits,
             last_events: scan.last_events,
             updates: order.updates,
@@ -108,10 +139,15 @@ impl Schedule {
     fn check_shares(&self, log: &EventLog) -> Result<(), LogError> {
         /// Room for shares that were rounded in print.
         const ROUNDING: f64 = 1e-4;
-        for broadcast in (0..self.broadcasts()).filter(|_| self.has_shares()) {
-            let total: f64 = self.sent(broadcast).map(|message| self.share::<f64>(message)).sum();
-            if total > 1.0 + ROUNDING {
-                let last = self.messages[self.sent(broadcast).end - 1];
+        let channels = self.channels.iter().max().map_or(1, |&last| usize::from(last) + 1);
+        let broadcasts = if self.has_shares() { self.broadcasts() } else { 0 };
+        for (broadcast, channel) in
+            (0..broadcasts).flat_map(|broadcast| (0..channels).map(move |channel| (broadcast, channel)))
+        {
+            let sent = || self.sent(broadcast).filter(|&message| self.channel(message) == channel);
+            let total: f64 = sent().map(|message| self.share::<f64>(message)).sum();
+            if let Some(last) = sent().next_back().filter(|_| total > 1.0 + ROUNDING) {
+                let last = self.messages[last];
                 let cause = format!(
                     "the shares of this broadcast add up to {total}, more than the sender has: give each \
                      as a fraction of the sender's mass, and log an update between two broadcasts"
@@ -215,6 +251,26 @@ impl Schedule {
         self.used[range].iter().map(|&message| message as usize)
     }
 
+    /// An update's phase, as an index into the [`Routing`].
+    #[inline]
+    pub fn phase(&self, update: usize) -> usize {
+        self.phases.get(update).map_or(0, |&phase| phase.into())
+    }
+
+    /// A message's channel, as an index into the [`Routing`].
+    #[inline]
+    pub fn channel(&self, message: usize) -> usize {
+        self.channels.get(message).map_or(0, |&channel| channel.into())
+    }
+
+    /// The recv that delivered a message: its own or, on a cumulative channel, that of a later
+    /// message which arrived first.
+    #[inline]
+    pub fn delivery_event(&self, message: usize) -> Option<usize> {
+        let message = &self.messages[message];
+        self.carried.get(&message.send_event).map(|&recv| recv as usize).or(message.recv_event())
+    }
+
     /// Whether any send logs its share.
     #[inline]
     pub fn has_shares(&self) -> bool {
@@ -226,11 +282,17 @@ impl Schedule {
     pub fn share<S: Scalar>(&self, message: usize) -> S {
         match self.shares.get(message) {
             Some(share) if !share.is_nan() => S::of(*share),
-            _ => self.equal_share(self.messages[message].broadcast()),
+            _ if self.channels.is_empty() => self.equal_share(self.messages[message].broadcast()),
+            _ => {
+                let sent = &self.channels[self.sent(self.messages[message].broadcast())];
+                S::one()
+                    / S::count(sent.iter().filter(|&&channel| channel == self.channels[message]).count() + 1)
+            }
         }
     }
 
-    /// The fraction of its mass that the sender of a broadcast keeps.
+    /// The fraction of its mass that the sender of a broadcast keeps. With several channels, ask
+    /// [`Self::of_channel`].
     #[inline]
     pub fn kept<S: Scalar>(&self, broadcast: usize) -> S {
         if !self.has_shares() {

@@ -88,7 +88,7 @@ impl<'a> Splitter<'a> {
                 } else if let Some(source) = self.advance(node) {
                     self.waiting[node] = true;
                     if self.waiting[self.node_of(source)] {
-                        strays.push(self.break_cycle(&mut wanted, self.node_of(source)));
+                        strays.extend(self.break_cycle(&mut wanted, self.node_of(source)));
                     } else {
                         wanted.push(source);
                     }
@@ -131,7 +131,7 @@ impl<'a> Splitter<'a> {
 
     /// The nodes of `wanted` from `first` on wait for each other. Unmatches the message among them
     /// that runs furthest back in time, and goes back to its receiver.
-    fn break_cycle(&mut self, wanted: &mut Vec<usize>, first: usize) -> Stray {
+    fn break_cycle(&mut self, wanted: &mut Vec<usize>, first: usize) -> Option<Stray> {
         let start = wanted.iter().rposition(|&update| self.node_of(update) == first).unwrap_or(0);
         let backwards = |&position: &usize| {
             let message = &self.scan.messages[self.pending(self.node_of(wanted[position]))];
@@ -145,9 +145,14 @@ impl<'a> Splitter<'a> {
         let pending = self.pending(self.node_of(wanted[worst]));
         let message = &mut self.scan.messages[pending];
         self.unseen[message.used_by as usize].start += 1;
+        let used_by = std::mem::replace(&mut message.used_by, NONE);
+        // The later message that delivered this one is on the cycle too, and has the recv to blame.
+        if self.scan.carried.remove(&message.send_event).is_some() {
+            return None;
+        }
         let kind = StrayKind::Circular { send: message.send_event() };
         let event = std::mem::replace(&mut message.recv_event, NONE);
-        Stray { kind, event, used_by: std::mem::replace(&mut message.used_by, NONE) }
+        Some(Stray { kind, event, used_by })
     }
 
     fn lift(&mut self, update: usize, above: usize) {

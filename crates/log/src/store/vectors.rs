@@ -52,10 +52,7 @@ impl Vectors {
             Some(file) => file,
             none => none.insert(tempfile::tempfile()?),
         };
-        for batch in self.recent.chunks(BATCH) {
-            let bytes: Vec<[u8; 8]> = batch.iter().map(|number| number.to_ne_bytes()).collect();
-            file.write_all(bytes.as_flattened())?;
-        }
+        file.write_all(bytemuck::cast_slice(&self.recent))?;
         self.spilled = self.len();
         self.recent.clear();
         self.recent.shrink_to(4 * BATCH);
@@ -69,31 +66,20 @@ impl Vectors {
         ))
     }
 
-    /// Overwrites each vector with so many numbers, taken in turn from `offset` on.
+    /// Shows `read` the `length` numbers from `offset` on.
     #[inline]
-    pub(super) fn read(&self, offset: u64, targets: [(&mut Vec<f64>, usize); 3]) -> io::Result<()> {
-        thread_local!(static BYTES: RefCell<Vec<[u8; 8]>> = const { RefCell::new(Vec::new()) });
+    pub(super) fn with(&self, offset: u64, length: usize, read: impl FnOnce(&[f64])) -> io::Result<()> {
+        thread_local!(static NUMBERS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
         match &self.file {
-            Some(file) if offset < self.spilled => BYTES.with_borrow_mut(|bytes| {
-                bytes.resize(targets.iter().map(|(_, length)| length).sum(), [0; 8]);
-                read_at(file, bytes.as_flattened_mut(), 8 * offset)?;
-                deal(bytes, targets, f64::from_ne_bytes);
-                Ok(())
+            Some(file) if offset < self.spilled => NUMBERS.with_borrow_mut(|numbers| {
+                numbers.resize(length, 0.0);
+                read_at(file, bytemuck::cast_slice_mut(numbers), 8 * offset).map(|()| read(numbers))
             }),
             _ => {
-                deal(&self.recent[(offset - self.spilled) as usize..], targets, |number| number);
+                read(&self.recent[(offset - self.spilled) as usize..][..length]);
                 Ok(())
             }
         }
-    }
-}
-
-#[inline]
-fn deal<T: Copy>(mut source: &[T], targets: [(&mut Vec<f64>, usize); 3], number: impl Fn(T) -> f64) {
-    for (target, length) in targets {
-        target.clear();
-        target.extend(source[..length].iter().map(|&item| number(item)));
-        source = &source[length..];
     }
 }
 

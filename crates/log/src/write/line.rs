@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::meta::FORMAT;
 use crate::store::Label;
-use crate::{DeclaredGraph, EventKind, Meta, UpdateRecord};
+use crate::{DeclaredGraph, EventKind, MessageRecord, Meta, UpdateRecord};
 
 /// A line that has been started, and that [`Self::message`] or [`Self::values`] ends.
 #[must_use]
@@ -20,16 +20,20 @@ impl<'a> Line<'a> {
         line
     }
 
-    pub(super) fn message(mut self, peer: Label<'_>, id: Option<Label<'_>>, share: Option<f64>) {
+    /// The id is given apart from `message`, since one that was read may be a text.
+    pub(super) fn message(mut self, peer: Label<'_>, id: Option<Label<'_>>, message: &MessageRecord<'_>) {
         self.text(",\"peer\":").label(peer);
         if let Some(id) = id {
             self.text(",\"id\":").label(id);
         }
-        self.scalar(",\"share\":", share);
+        self.tag(",\"channel\":", message.channel);
+        self.scalar(",\"share\":", message.share);
+        self.scalar(",\"weight\":", message.weight);
         self.text("}\n");
     }
 
     pub(super) fn values(mut self, values: &UpdateRecord<'_>) {
+        self.tag(",\"phase\":", values.phase);
         self.scalar(",\"y\":", values.y);
         self.vector(",\"z\":", values.z);
         self.vector(",\"grad\":", values.grad);
@@ -37,6 +41,13 @@ impl<'a> Line<'a> {
         self.vector(",\"x\":", values.x);
         if let Some(l) = values.l {
             self.text(",\"l\":").label(Label::Number(l));
+        }
+        for &(name, value) in values.variables.iter().filter(|(_, value)| !value.is_empty()) {
+            self.text(",").string(name);
+            match value {
+                [number] => self.text(":").number(*number),
+                vector => self.vector(":", vector),
+            }
         }
         self.text("}\n");
     }
@@ -60,9 +71,19 @@ impl<'a> Line<'a> {
 
     fn label(&mut self, label: Label<'_>) {
         match label {
-            Label::Number(number) => self.text(itoa::Buffer::new().format(number)),
-            Label::Text(text) => self.text(&Value::from(text).to_string()),
-        };
+            Label::Number(number) => _ = self.text(itoa::Buffer::new().format(number)),
+            Label::Text(text) => self.string(text),
+        }
+    }
+
+    fn string(&mut self, text: &str) {
+        serde_json::to_writer(&mut *self.0, text).expect("a vector takes every write");
+    }
+
+    fn tag(&mut self, key: &str, name: Option<&str>) {
+        if let Some(name) = name {
+            self.text(key).string(name);
+        }
     }
 
     fn number(&mut self, number: f64) {
@@ -104,6 +125,10 @@ pub(super) fn meta(buffer: &mut Vec<u8>, meta: &Meta) {
         ("stepsize", meta.stepsize.map(|stepsize| stepsize.to_string().into())),
         ("graph", graph),
         ("problem", meta.problem.clone()),
+        ("rule", meta.rule.clone()),
+        ("constants", (!meta.constants.is_empty()).then(|| meta.constants.iter().cloned().collect())),
+        ("tensors", (!meta.tensors.is_empty()).then(|| json!(meta.tensors))),
+        ("sampled", meta.sampled.then_some(Value::Bool(true))),
     ];
     let line: Value = fields.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
     Line(buffer).text(&line.to_string()).text("\n");

@@ -10,7 +10,7 @@ use line::Line;
 pub use recorder::Recorder;
 
 use crate::store::Label;
-use crate::{EventKind, EventLog, Meta, Sink, UpdateRecord, Values};
+use crate::{EventKind, EventLog, MessageRecord, Meta, Scalars, Sink, UpdateRecord, VariableId};
 
 /// Bytes gathered before each write.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -66,8 +66,7 @@ impl<W: Write> Sink for JsonLinesWriter<W> {
     }
 
     fn init(&mut self, time: Time, node: usize, x: &[f64]) -> io::Result<()> {
-        self.line(time, node, EventKind::Init).values(&UpdateRecord { x, ..UpdateRecord::default() });
-        self.drain(BUFFER_BYTES)
+        self.init_with(time, node, &UpdateRecord { x, ..UpdateRecord::default() })
     }
 
     fn send(
@@ -78,19 +77,44 @@ impl<W: Write> Sink for JsonLinesWriter<W> {
         id: Option<u64>,
         share: Option<f64>,
     ) -> io::Result<()> {
+        self.send_with(time, node, peer, &MessageRecord { id, share, ..MessageRecord::default() })
+    }
+
+    fn recv(&mut self, time: Time, node: usize, peer: usize, id: Option<u64>) -> io::Result<()> {
+        self.recv_with(time, node, peer, &MessageRecord { id, ..MessageRecord::default() })
+    }
+
+    fn init_with(&mut self, time: Time, node: usize, values: &UpdateRecord<'_>) -> io::Result<()> {
+        self.line(time, node, EventKind::Init).values(values);
+        self.drain(BUFFER_BYTES)
+    }
+
+    fn send_with(
+        &mut self,
+        time: Time,
+        node: usize,
+        peer: usize,
+        message: &MessageRecord<'_>,
+    ) -> io::Result<()> {
         self.line(time, node, EventKind::Send).message(
             Label::Number(peer as u64),
-            id.map(Label::Number),
-            share,
+            message.id.map(Label::Number),
+            message,
         );
         self.drain(BUFFER_BYTES)
     }
 
-    fn recv(&mut self, time: Time, node: usize, peer: usize, id: Option<u64>) -> io::Result<()> {
+    fn recv_with(
+        &mut self,
+        time: Time,
+        node: usize,
+        peer: usize,
+        message: &MessageRecord<'_>,
+    ) -> io::Result<()> {
         self.line(time, node, EventKind::Recv).message(
             Label::Number(peer as u64),
-            id.map(Label::Number),
-            None,
+            message.id.map(Label::Number),
+            message,
         );
         self.drain(BUFFER_BYTES)
     }
@@ -107,15 +131,32 @@ impl EventLog {
         let mut writer = JsonLinesWriter::new(output);
         writer.meta(self.meta())?;
         let name = |node: usize| Label::new(&self.names[node]);
-        let mut values = Values::default();
+        let columns = &self.columns;
+        let mut values = vec![Vec::new(); columns.variables.entries.len()];
         for (index, event) in self.events().iter().enumerate() {
             let line = Line::start(&mut writer.buffer, event.time(), name(event.node()), event.kind());
-            match event.peer() {
-                Some(peer) => line.message(name(peer), self.columns.id_label(index), self.share(index)),
-                None => {
-                    self.columns.values(index, &mut values)?;
-                    line.values(&values.record());
-                }
+            if let Some(peer) = event.peer() {
+                let channel = self.channel(index).map(|channel| columns.channels.names[channel].as_str());
+                let message =
+                    MessageRecord { id: None, share: self.share(index), weight: self.weight(index), channel };
+                line.message(name(peer), columns.id_label(index), &message);
+            } else {
+                values.iter_mut().for_each(Vec::clear);
+                columns.visit(index, |id, value| values[id.index()].extend_from_slice(value))?;
+                let [x, z, grad] =
+                    [VariableId::X, VariableId::Z, VariableId::GRAD].map(|id| &values[id.index()][..]);
+                let named = columns
+                    .variables
+                    .entries
+                    .iter()
+                    .zip(&values)
+                    .map(|(entry, value)| (entry.variable.name.as_str(), &value[..]));
+                let variables: Vec<_> = named
+                    .filter(|(name, value)| !value.is_empty() && !["x", "z", "grad"].contains(name))
+                    .collect();
+                let Scalars { y, step, l } = self.scalars(index);
+                let phase = self.phase(index).map(|phase| columns.phases.names[phase].as_str());
+                line.values(&UpdateRecord { x, y, z, grad, step, l, variables: &variables, phase });
             }
             writer.drain(BUFFER_BYTES)?;
         }

@@ -11,7 +11,7 @@ use asyspa_model::Time;
 
 use super::line::{self, Line};
 use crate::store::Label;
-use crate::{EventKind, Meta, UpdateRecord};
+use crate::{EventKind, MessageRecord, Meta, UpdateRecord};
 
 /// Writes the log of one node as it runs. Threads may share it.
 ///
@@ -59,24 +59,41 @@ impl Recorder {
 
     /// The node starts at `x`.
     pub fn init(&self, x: &[f64]) -> io::Result<()> {
-        self.record(EventKind::Init, |line| line.values(&UpdateRecord { x, ..UpdateRecord::default() }))
+        self.init_with(&UpdateRecord { x, ..UpdateRecord::default() })
+    }
+
+    /// The node starts with these values.
+    pub fn init_with(&self, values: &UpdateRecord<'_>) -> io::Result<()> {
+        self.record(EventKind::Init, |line| line.values(values))
     }
 
     /// The node is about to send to `peer`. Without a `share`, m sends carry 1/(m + 1) each.
     pub fn send(&self, peer: impl Display, id: Option<u64>, share: Option<f64>) -> io::Result<()> {
-        let peer = peer.to_string();
-        self.record(EventKind::Send, |line| line.message(Label::new(&peer), id.map(Label::Number), share))
+        self.send_with(peer, &MessageRecord { id, share, ..MessageRecord::default() })
+    }
+
+    /// [`Self::send`] with a channel.
+    pub fn send_with(&self, peer: impl Display, message: &MessageRecord<'_>) -> io::Result<()> {
+        self.message(EventKind::Send, &peer.to_string(), message)
     }
 
     /// The node has received from `peer`, and its next update will use the message.
     pub fn recv(&self, peer: impl Display, id: Option<u64>) -> io::Result<()> {
-        let peer = peer.to_string();
-        self.record(EventKind::Recv, |line| line.message(Label::new(&peer), id.map(Label::Number), None))
+        self.recv_with(peer, &MessageRecord { id, ..MessageRecord::default() })
+    }
+
+    /// [`Self::recv`] with a channel and a weight.
+    pub fn recv_with(&self, peer: impl Display, message: &MessageRecord<'_>) -> io::Result<()> {
+        self.message(EventKind::Recv, &peer.to_string(), message)
     }
 
     /// The node has updated, using all that it received since its previous update.
     pub fn update(&self, values: &UpdateRecord<'_>) -> io::Result<()> {
         self.record(EventKind::Update, |line| line.values(values))
+    }
+
+    fn message(&self, kind: EventKind, peer: &str, message: &MessageRecord<'_>) -> io::Result<()> {
+        self.record(kind, |line| line.message(Label::new(peer), message.id.map(Label::Number), message))
     }
 
     fn record(&self, kind: EventKind, finish: impl FnOnce(Line<'_>)) -> io::Result<()> {

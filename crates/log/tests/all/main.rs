@@ -7,6 +7,8 @@ mod forms;
 mod long_logs;
 mod meta_lines;
 mod never_panics;
+mod routing;
 mod schedule;
 mod support;
+mod variables;
 mod writing;

@@ -2,11 +2,11 @@
 
 use asyspa_files::{Block, Row};
 
-use super::Header;
+use super::header::Header;
 use crate::read::fields::Field;
 
-/// How many earlier rows make a habit.
-const HABIT: usize = 8;
+/// Rows needed before a column's usual number of decimals is trusted.
+const TRUSTED_ROWS: usize = 8;
 
 /// What the rows above say about the last cell of the last row.
 #[derive(Default)]
@@ -24,8 +24,8 @@ fn decimals(cell: &str) -> Option<usize> {
 }
 
 impl Header {
-    /// Whether `last`, the final row of `block`, breaks a habit of the rows above it in a way that
-    /// a cut would: fewer cells, fewer digits, or the start of a name that its node uses.
+    /// Whether `last`, the final row of `block`, differs from the rows above it in a way that
+    /// a cut would explain: fewer cells, fewer digits, or the start of a name that its node uses.
     pub(super) fn looks_cut(&self, last: &Row<'_>, block: &Block) -> bool {
         let evidence = self.evidence(last, block);
         if last.len() < self.names.len() && evidence.rows > 0 && evidence.short_rows == 0 {
@@ -36,12 +36,11 @@ impl Header {
         if holds(&[Field::Node, Field::Peer, Field::Src, Field::Dst]) && !last.cell(column).is_empty() {
             return evidence.longer_name && !evidence.same_name;
         }
-        let recent = &evidence.decimals[evidence.decimals.len().saturating_sub(8 * HABIT)..];
-        let is_read =
-            self.columns.contains(&column) || self.numbered.iter().any(|vector| vector.contains(&column));
+        let recent = &evidence.decimals[evidence.decimals.len().saturating_sub(8 * TRUSTED_ROWS)..];
+        let is_read = self.needed.contains(&column);
         match (recent.iter().min(), recent.iter().max()) {
             // Shortest-form floats vary in length, so allow as much again as they have varied.
-            (Some(Some(fewest)), Some(Some(most))) if is_read && recent.len() >= HABIT => {
+            (Some(Some(fewest)), Some(Some(most))) if is_read && recent.len() >= TRUSTED_ROWS => {
                 decimals(last.cell(column)).is_none_or(|decimals| decimals + (most - fewest) < *fewest)
             }
             _ => false,

@@ -9,10 +9,11 @@ use asyspa_files::{Block, Dialect, FileError, Row, whole_lines};
 pub(super) use header::Header;
 use shortcut::Shortcut;
 
-use super::chunk::{Chunk, Record, vector_in_one_field};
+use super::cells;
+use super::chunk::{Chunk, Fault};
 use super::fields::Field;
-use super::source::End;
-use super::{TimeUnit, cells};
+use super::options::{ReadOptions, TimeUnit};
+use super::record::{End, Record};
 
 struct Cells<'a> {
     header: &'a Header,
@@ -42,10 +43,37 @@ impl Record for Cells<'_> {
 
     #[inline]
     fn vector(&self, field: Field, numbers: &mut Vec<f64>) -> Result<bool, String> {
-        let columns = &self.header.numbered[field as usize];
-        if columns.is_empty() {
-            return vector_in_one_field(self, field, numbers);
+        match &self.header.numbered[field as usize][..] {
+            [] => cells::vector(self.text(field), self.dialect(), numbers),
+            columns => self.numbered(columns, numbers),
         }
+    }
+
+    #[inline]
+    fn ambiguity(&self, field: Field) -> Option<String> {
+        self.header.ambiguities.iter().find(|(other, _)| *other == field).map(|(_, cause)| cause.clone())
+    }
+
+    #[inline]
+    fn variables(&self) -> impl Iterator<Item = &str> {
+        self.header.variables.iter().map(|variable| variable.name.as_str())
+    }
+
+    #[inline]
+    fn variable(&self, index: usize, numbers: &mut Vec<f64>) -> Result<bool, String> {
+        let variable = &self.header.variables[index];
+        match (&variable.fault, &variable.columns[..]) {
+            (Some(fault), _) => Err(format!("an unclear value, since {fault}")),
+            (None, &[column]) => cells::vector(self.row.cell(column), self.dialect(), numbers),
+            (None, columns) => self.numbered(columns, numbers),
+        }
+    }
+}
+
+impl Cells<'_> {
+    /// Reads a vector that has a column for each number.
+    #[inline]
+    fn numbered(&self, columns: &[usize], numbers: &mut Vec<f64>) -> Result<bool, String> {
         for &column in columns {
             let named = |cause| format!("{cause}, in the column {}", quoted(&self.header.names[column]));
             numbers.extend(cells::number(self.row.cell(column), self.dialect()).map_err(named)?);
@@ -61,8 +89,8 @@ impl Record for Cells<'_> {
 }
 
 impl Header {
-    pub(super) fn parse(&self, block: &Block, end: End) -> Chunk {
-        let mut chunk = Chunk::default();
+    pub(super) fn parse(&self, block: &Block, end: End, options: &ReadOptions) -> Chunk {
+        let mut chunk = Chunk::new(options);
         chunk.fields = self.fields();
         chunk.columns.events.reserve(block.text.len() / 24);
         let mut rows = self.dialect.rows("", block);
@@ -88,14 +116,14 @@ impl Header {
         chunk
     }
 
-    /// Adds a row. An error comes with the field that is at fault, if there is one.
+    /// Adds a row. An error comes with the last column that could be at fault.
     #[inline]
-    fn push(&self, row: &Row<'_>, chunk: &mut Chunk) -> Result<(), (Option<Field>, String)> {
+    fn push(&self, row: &Row<'_>, chunk: &mut Chunk) -> Result<(), (usize, String)> {
         let width = self.names.len();
         if row.len() > width && row.cells().skip(width).any(|cell| !cell.is_empty()) {
             let (cells, delimiter) = (row.len(), quoted(&self.dialect.delimiter().to_string()));
             return Err((
-                None,
+                0,
                 format!(
                     "this row has {cells} cells and the header {width}: put a cell that holds {delimiter} in quotes"
                 ),
@@ -103,7 +131,7 @@ impl Header {
         }
         match chunk.push(&Cells { header: self, row }) {
             // Joining the files of a run repeats the header.
-            Err(fault) if !row.cells().eq(&self.names) => Err((Some(fault.field), fault.cause)),
+            Err(fault) if !row.cells().eq(&self.names) => Err((self.last_column(&fault), fault.cause)),
             _ => Ok(()),
         }
     }
@@ -112,16 +140,19 @@ impl Header {
     fn push_unterminated(&self, row: &Row<'_>, block: &Block, end: End, chunk: &mut Chunk) {
         let cut = end == End::Cut
             || self.looks_cut(row, block)
-            || self.push(row, chunk).is_err_and(|(field, cause)| {
-                let cut = field.is_some_and(|field| self.last_column(field) >= row.len() - 1);
+            || self.push(row, chunk).is_err_and(|(column, cause)| {
+                let cut = column >= row.len() - 1;
                 chunk.error = (!cut).then_some((row.line(), cause));
                 cut
             });
         chunk.truncated = cut.then_some(row.line());
     }
 
-    /// The last column that has a part of `field`; 0 if none has.
-    fn last_column(&self, field: Field) -> usize {
+    /// The last column that has a part of the field at `fault`; 0 if none has.
+    fn last_column(&self, fault: &Fault) -> usize {
+        let Some(field) = fault.field else {
+            return self.variables.iter().flat_map(|variable| &variable.columns).copied().max().unwrap_or(0);
+        };
         let stand_ins: &[Field] =
             if matches!(field, Field::Node | Field::Peer) { &[Field::Src, Field::Dst] } else { &[] };
         let columns = stand_ins.iter().chain([&field]).map(|&field| &self.columns[field as usize]);

@@ -4,7 +4,7 @@
 
 use asyspa_model::Time;
 
-use super::Header;
+use super::header::Header;
 use crate::read::chunk::Chunk;
 use crate::read::fields::Field;
 use crate::read::time;
@@ -21,6 +21,8 @@ enum Expect {
     Id,
     /// A field that only the general reader knows.
     Empty,
+    /// A variable, which only updates have.
+    Variable,
     /// A column that is not read, such as an index.
     Anything,
 }
@@ -40,6 +42,8 @@ impl Shortcut {
             .iter()
             .chain(header.numbered.iter().flatten())
             .map(|&column| (column, Expect::Empty));
+        let variables = header.variables.iter().flat_map(|variable| &variable.columns);
+        let read = variables.map(|&column| (column, Expect::Variable)).chain(read);
         let known = [
             (Field::Time, Expect::Time),
             (Field::Node, Expect::Node),
@@ -63,7 +67,7 @@ impl Shortcut {
     pub(super) fn push(&self, line: u64, text: &[u8], chunk: &mut Chunk) -> Option<usize> {
         let (mut time, mut kind, mut node, mut peer, mut id) =
             (Time::ZERO, EventKind::Init, None, None, None);
-        let mut rest = text;
+        let (mut rest, mut has_variable) = (text, false);
         for &(expect, end) in &self.columns {
             match expect {
                 Expect::Time => {
@@ -75,15 +79,17 @@ impl Shortcut {
                 Expect::Peer => (peer, rest) = integer(rest),
                 Expect::Id => (id, rest) = integer(rest),
                 Expect::Empty => {}
-                Expect::Anything => {
-                    rest = &rest[rest.iter().position(|&c| !c.is_ascii_alphanumeric() && c != b'.')?..]
+                Expect::Variable | Expect::Anything => {
+                    let length = rest.iter().position(|&c| !c.is_ascii_alphanumeric() && c != b'.')?;
+                    has_variable |= length > 0 && matches!(expect, Expect::Variable);
+                    rest = &rest[length..];
                 }
             }
             rest = rest.strip_prefix(&[end])?;
         }
-        let mut event = Event { time, node: 0, detail: 0, line: line.try_into().ok()?, kind, fields: 0 };
+        let mut event = Event::new(time, kind, line.try_into().ok()?);
         if kind == EventKind::Update {
-            event.node = chunk.nodes.code(Label::Number(node?));
+            event.node = chunk.nodes.code(Label::Number(node.filter(|_| !has_variable)?));
             chunk.columns.push_bare(event);
         } else {
             let (node, peer) = (Label::Number(node?), Label::Number(peer?));

@@ -9,10 +9,10 @@ use asyspa_files::{is_comment, limits, trim, whole_lines};
 use object::Object;
 use scan::{Malformed, next_record};
 
-use super::ReadOptions;
-use super::chunk::{Chunk, Record, event_named};
+use super::chunk::{Chunk, event_named};
 use super::fields::Field;
-use super::source::End;
+use super::options::ReadOptions;
+use super::record::{End, Record};
 
 /// How the objects of a file are laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ impl Layout {
 
     /// Reads a block that starts on `line`.
     pub(super) fn parse(self, text: &str, mut line: u64, end: End, options: &ReadOptions) -> Chunk {
-        let (mut chunk, mut object) = (Chunk::default(), Object::new(options));
+        let (mut chunk, mut object) = (Chunk::new(options), Object::new(options));
         let newlines = |text: &str| text.bytes().filter(|&c| c == b'\n').count() as u64;
         let mut at = 0;
         while let Some(start) = next_record(text, at) {

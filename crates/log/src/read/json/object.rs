@@ -2,11 +2,13 @@
 
 use asyspa_files::{Dialect, Word, trim};
 
-use super::keys::Meanings;
+use super::keys::{Key, Meanings};
 use super::scan::{Malformed, bare_end, nested_end, string_end, token};
-use crate::read::chunk::Record;
-use crate::read::fields::{Field, Match, Meaning, ambiguity};
-use crate::read::{ReadOptions, TimeUnit};
+use crate::read::cells;
+use crate::read::fields::Field;
+use crate::read::meaning::{Match, Meaning, ambiguity};
+use crate::read::options::{ReadOptions, TimeUnit};
+use crate::read::record::Record;
 
 /// One object at a time, with buffers that the next one reuses.
 pub(super) struct Object<'a> {
@@ -21,6 +23,8 @@ pub(super) struct Object<'a> {
     keys: [(&'a str, Match); Field::COUNT],
     /// For each field with two keys that are equally sure, the second.
     rivals: Vec<(Field, &'a str)>,
+    /// The text of each variable, after its index in `meanings`.
+    variables: Vec<(u16, &'a str)>,
     unit: TimeUnit,
 }
 
@@ -36,6 +40,7 @@ impl<'a> Object<'a> {
             unescaped: Default::default(),
             keys: Default::default(),
             rivals: Vec::new(),
+            variables: Vec::new(),
             unit: TimeUnit::default(),
         }
     }
@@ -46,6 +51,7 @@ impl<'a> Object<'a> {
         let bytes = text.as_bytes();
         (self.present, self.escaped) = (0, 0);
         self.rivals.clear();
+        self.variables.clear();
         if bytes[at] != b'{' {
             return Err(Malformed::Expected(at, "an object in braces"));
         }
@@ -61,7 +67,7 @@ impl<'a> Object<'a> {
                 (_, other) => return Err(Malformed::Expected(other, "a comma or a closing brace")),
             }
         }
-        match self.rivals.first() {
+        match self.rivals.iter().find(|(field, _)| !field.is_lenient()) {
             None => Ok(at + 1),
             Some(&(field, rival)) => {
                 Err(Malformed::Other(ambiguity(field, self.keys[field as usize].0, rival)))
@@ -90,15 +96,21 @@ impl<'a> Object<'a> {
             string if first == b'"' => trim(&string[1..string.len() - 1]),
             other => other,
         };
-        if let Some(field) =
-            self.meanings.of(key, Word::at(bytes, quote + 1)).and_then(|meaning| self.claim(meaning, key))
-        {
+        let Key { meaning, variable } = self.meanings.of(key, Word::at(bytes, quote + 1));
+        if let Some(variable) = variable {
+            self.variables.push((variable, value));
+        }
+        if let Some(field) = meaning.and_then(|meaning| self.claim(meaning, key)) {
             self.texts[field as usize] = value;
-            if escaped {
-                let unescaped = serde_json::from_str(&text[start..end]);
-                self.unescaped[field as usize] =
-                    unescaped.map_err(|_| Malformed::Expected(start, "a string with valid escapes"))?;
-                self.escaped |= field.bit();
+            match escaped.then(|| serde_json::from_str(&text[start..end])) {
+                Some(Ok(unescaped)) => {
+                    self.unescaped[field as usize] = unescaped;
+                    self.escaped |= field.bit();
+                }
+                Some(Err(_)) if !field.is_lenient() => {
+                    return Err(Malformed::Expected(start, "a string with valid escapes"));
+                }
+                _ => {}
             }
         }
         Ok(end)
@@ -140,6 +152,22 @@ impl Record for Object<'_> {
         } else {
             trim(&self.unescaped[field as usize])
         }
+    }
+
+    #[inline]
+    fn ambiguity(&self, field: Field) -> Option<String> {
+        let (_, rival) = self.rivals.iter().find(|(other, _)| *other == field)?;
+        Some(ambiguity(field, self.keys[field as usize].0, rival))
+    }
+
+    #[inline]
+    fn variables(&self) -> impl Iterator<Item = &str> {
+        self.variables.iter().map(|&(name, _)| self.meanings.variables[usize::from(name)].as_str())
+    }
+
+    #[inline]
+    fn variable(&self, index: usize, numbers: &mut Vec<f64>) -> Result<bool, String> {
+        cells::vector(self.variables[index].1, &self.dialect, numbers)
     }
 
     #[inline]
