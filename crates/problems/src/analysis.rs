@@ -52,6 +52,10 @@ pub(crate) trait Analysis: Objective + Send {
         distance(x, &self.nearest_optimum(x, optimum))
     }
 
+    fn curvature(&self) -> (f64, Option<f64>) {
+        (0.0, None)
+    }
+
     fn subgradient_bound(&self) -> Option<f64> {
         None
     }

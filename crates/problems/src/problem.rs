@@ -124,6 +124,13 @@ impl Problem {
         self.optima().map(|[optimum, _]| self.0.unscaled.distance(x, optimum))
     }
 
+    /// A μ ≥ 0 such that every f_i is μ-strongly convex, and an L such that every ∇f_i is
+    /// L-Lipschitz, where one is known.
+    pub fn curvature(&self) -> (f64, Option<f64>) {
+        let (convexity, smoothness) = self.0.unscaled.curvature();
+        (self.scale() * convexity, smoothness.map(|smoothness| self.scale() * smoothness))
+    }
+
     /// The paper's c: a bound on every subgradient of every f_i, where one holds on the whole space.
     pub fn subgradient_bound(&self) -> Option<f64> {
         self.0.unscaled.subgradient_bound().map(|c| self.scale() * c)

@@ -146,6 +146,22 @@ impl LeastSquares {
         Some((point, modes))
     }
 
+    /// Bounds on the eigenvalues of A_iᵀA_i, from a decomposition if all nodes' take at most 10⁸ steps.
+    fn curvature(&self, node: usize) -> (f64, f64) {
+        let matrix = &self.blocks[node].0;
+        let (rows, columns) = (matrix.count(), matrix.width());
+        let decomposed = (self.nodes() * rows * columns * rows.min(columns) <= 100_000_000).then(|| {
+            let dense = DMatrix::from_row_iterator(rows, columns, matrix.iter().flatten().copied());
+            dense.try_svd_unordered(false, false, f64::EPSILON, 100_000)
+        });
+        let Some(values) = decomposed.flatten().map(|svd| svd.singular_values) else {
+            return (0.0, self.smoothness(node));
+        };
+        let rounding = 1e-12 * values.max();
+        let least = if rows < columns { 0.0 } else { (values.min() - rounding).max(0.0) };
+        (least.powi(2), (values.max() + rounding).powi(2))
+    }
+
     /// A bound on ‖A_iᵀA_i‖, the Lipschitz constant of ∇f_i: the lesser of two classical ones.
     fn smoothness(&self, node: usize) -> f64 {
         let matrix = &self.blocks[node].0;
@@ -201,6 +217,13 @@ impl Analysis for Solved {
         self.components(x)
             .for_each(|(mode, component)| add_scaled(&mut nearest, &-component, &mode.direction));
         nearest
+    }
+
+    fn curvature(&self) -> (f64, Option<f64>) {
+        let of_nodes = (0..self.nodes()).map(|node| self.objective.curvature(node));
+        let (least, most) = of_nodes
+            .fold((f64::INFINITY, 0f64), |(least, most), (low, high)| (least.min(low), most.max(high)));
+        (least, Some(most))
     }
 
     fn subgradient_bound_on(&self, center: &[f64], radius: f64) -> f64 {

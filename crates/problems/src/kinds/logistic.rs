@@ -21,6 +21,8 @@ pub(crate) const KIND: Kind = Kind {
 pub(crate) struct Logistic;
 
 impl Loss for Logistic {
+    const CURVATURE: Option<f64> = Some(0.5);
+
     fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64 {
         shape.arch.dispatch(Softmax { block, scores })
     }

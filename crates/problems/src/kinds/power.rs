@@ -155,6 +155,11 @@ impl Analysis for Power {
         (self.theta == 1.0).then(|| self.subgradient_bound_on(&self.center, 1.0))
     }
 
+    fn curvature(&self) -> (f64, Option<f64>) {
+        let exact = (self.theta == 0.5).then(|| 2.0 / self.nodes() as f64);
+        (exact.unwrap_or(0.0), exact)
+    }
+
     fn subgradient_bound_on(&self, center: &[f64], radius: f64) -> f64 {
         self.steepness(distance(center, &self.center) + radius) + self.longest_tilt()
     }

@@ -67,6 +67,10 @@ impl Analysis for Quadratic {
         distance(x, &optimum.point)
     }
 
+    fn curvature(&self) -> (f64, Option<f64>) {
+        (1.0, Some(1.0))
+    }
+
     fn subgradient_bound_on(&self, center: &[f64], radius: f64) -> f64 {
         radius + self.centers.iter().map(|own| distance(own, center)).fold(0.0, f64::max)
     }

@@ -68,6 +68,13 @@ impl<P: Ramped> Analysis for Separable<P> {
         Some(self.subgradient_bound_on(&vec![0.0; self.dimension()], f64::INFINITY))
     }
 
+    fn curvature(&self) -> (f64, Option<f64>) {
+        let ramps = (0..self.nodes())
+            .flat_map(|node| (0..self.dimension()).map(move |j| self.objective.ramp(node, j)));
+        let slopes = ramps.map(|Ramp { from, to, low, high }| (high - low) / (to - from));
+        (0.0, (!P::SHARP).then(|| slopes.fold(0.0, f64::max)))
+    }
+
     fn subgradient_bound_on(&self, center: &[f64], radius: f64) -> f64 {
         let steepest = |node| {
             let slopes = self.ranges(node, center, radius).map(|(least, greatest)| greatest.max(-least));

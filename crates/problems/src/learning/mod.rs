@@ -20,6 +20,9 @@ use crate::{BuildOptions, Holder, Objective, Optimum, ProblemSpec};
 
 /// What one row costs, as a convex function of its scores for each class.
 pub(crate) trait Loss: Send + Sync + Sized + 'static {
+    /// A bound on the norm of one row's Hessian in its scores, if the loss is smooth.
+    const CURVATURE: Option<f64> = None;
+
     /// Turns the scores of a block into the loss's slopes, and returns the summed loss.
     fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64;
 
@@ -110,6 +113,11 @@ impl<L: Loss> Analysis for Classifier<L> {
 
     fn gap(&self, x: &[f64], optimum: &Optimum) -> f64 {
         positive_part(self.total(x) - optimum.value)
+    }
+
+    fn curvature(&self) -> (f64, Option<f64>) {
+        let squares = self.data.shards.iter().flatten().map(|shard| shard.squares).fold(0.0, f64::max);
+        (self.ridge(), L::CURVATURE.map(|curvature| self.ridge() + curvature * squares))
     }
 
     fn subgradient_bound_on(&self, center: &[f64], radius: f64) -> f64 {

@@ -53,6 +53,19 @@ proptest! {
     }
 
     #[test]
+    fn each_summand_lies_between_the_parabolas_of_its_curvature(cases in cases()) {
+        for (problem, x, y) in cases {
+            let (convexity, smoothness) = problem.curvature();
+            for node in 0..problem.nodes() {
+                let g = gradient(&problem, node, &x);
+                let rise = problem.value(node, &y) - problem.value(node, &x) - dot(&g, &y) + dot(&g, &x);
+                let bend = 2.0 * rise / distance(&x, &y).powi(2);
+                prop_assert!(convexity - 1e-7 <= bend && bend <= smoothness.unwrap_or(bend) + 1e-7, "{problem:?}");
+            }
+        }
+    }
+
+    #[test]
     fn the_gap_the_distance_and_the_holder_bound_agree_with_values(cases in cases()) {
         for (problem, x, y) in cases {
             let optimum = problem.optimum().unwrap();
