@@ -4,6 +4,7 @@ mod commands;
 mod console;
 mod log_input;
 mod method;
+mod stepsize_input;
 mod training;
 
 use std::process::ExitCode;

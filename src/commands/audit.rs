@@ -6,12 +6,13 @@ use anyhow::{Context, ensure};
 use asyspa_claims::Options;
 use asyspa_files::Guard;
 use asyspa_log::{DeclaredGraph, EventLog};
-use asyspa_model::{Stepsize, Time};
+use asyspa_model::Time;
 use asyspa_problems::{Problem, ProblemSpec};
 
 use super::Status;
 use crate::console;
 use crate::log_input::LogFormat;
+use crate::stepsize_input::StepsizeInput;
 use crate::training::duration;
 
 /// Check a recorded run against the update rule and the paper's claims
@@ -47,9 +48,9 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "What the run was meant to be (overrides the log's meta line)")]
 struct RunFlags {
-    /// The stepsize ρ, such as 0.01, 1/k or "0.2/(k+1)^0.5"
+    /// The stepsize ρ, such as 0.01, "0.2/(k+1)^0.5" or "0.1 until 80, then 0.01", or a file of its values
     #[arg(long)]
-    stepsize: Option<Stepsize>,
+    stepsize: Option<StepsizeInput>,
     /// A TOML or JSON file that describes the objective
     #[arg(long, value_name = "FILE")]
     problem: Option<PathBuf>,
@@ -80,7 +81,8 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     let mut options = args.run.options()?;
     options.exhaustive = args.exhaustive;
     let log = args.format.read(&args.logs)?;
-    let audit = asyspa_claims::audit(&log, &options)?;
+    let mut audit = asyspa_claims::audit(&log, &options)?;
+    audit.notes.extend(args.run.stepsize.iter().flat_map(|input| input.notes.clone()));
     if args.json {
         console::print_json(&audit)?;
     } else {
@@ -100,6 +102,7 @@ impl RunFlags {
     /// Every file that the audit read.
     fn guard(&self, paths: &[PathBuf], log: &EventLog, options: &Options) -> Guard {
         let mut guard = Guard::new(log.files().iter().chain(paths).chain(&self.problem));
+        self.stepsize.iter().flat_map(|input| &input.file).for_each(|file| guard.protect(file));
         self.graph.iter().for_each(|graph| guard.protect(graph));
         let logged = log.meta().problem.as_ref().and_then(|problem| ProblemSpec::from_json(problem).ok());
         let problems = options.problem.iter().map(Problem::spec).chain(&logged);
@@ -112,7 +115,7 @@ impl RunFlags {
             ensure!(least <= most, "--tau-min {least} is above --tau-max {most}");
         }
         let mut options = Options::default();
-        options.stepsize = self.stepsize;
+        options.stepsize = self.stepsize.as_ref().map(|input| input.stepsize);
         options.algorithm.clone_from(&self.algorithm);
         options.problem =
             self.problem.as_deref().map(|path| Problem::new(&ProblemSpec::read(path)?)).transpose()?;

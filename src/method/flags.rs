@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use asyspa_model::Stepsize;
-
 use crate::log_input::LogFormat;
+use crate::stepsize_input::StepsizeInput;
 use crate::training::{count, finite};
 
 /// What a recorded run fixes, and no flag can change.
@@ -77,9 +76,9 @@ pub struct MethodFlags {
     /// The α of ρ(k) = k^-α; a list such as 0.5,0.75,1 makes a sweep [default: 0.75]
     #[arg(long, value_name = "α", num_args = 1.., value_delimiter = ',', value_parser = finite)]
     pub alpha: Vec<f64>,
-    /// Any other ρ(k), such as 0.01 or "0.1/sqrt(k)"
+    /// Any other ρ(k), such as "0.1/sqrt(k)" or "0.1 until 80, then 0.01", or a file of its values
     #[arg(long, value_name = "RHO", conflicts_with = "alpha")]
-    pub stepsize: Option<Stepsize>,
+    pub stepsize: Option<StepsizeInput>,
     /// The number of steps [default: 100000, or the length of an order file]
     #[arg(long, value_name = "K", value_parser = count)]
     pub steps: Option<u64>,

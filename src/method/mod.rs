@@ -47,6 +47,9 @@ impl Setup {
             None => Plan::new(Stepsize::new(1.0, 0.0, 0.75)?, DEFAULT_STEPS, problem.start()),
         };
         plan.seed = seed;
+        if let Some(input) = &flags.method.stepsize {
+            plan.stepsize = input.noted_in(&mut inputs);
+        }
         if let Some(start) = &flags.problem.start {
             plan.start = inputs.start(start, problem.dimension())?;
         }
@@ -57,7 +60,7 @@ impl Setup {
     fn from_log(flags: Flags) -> anyhow::Result<Self> {
         let mut inputs = Inputs::default();
         let mut options = Options::default();
-        options.stepsize = flags.method.stepsize;
+        options.stepsize = flags.method.stepsize.as_ref().map(|input| input.noted_in(&mut inputs));
         if let Some(text) = &flags.problem.problem {
             let spec = inputs
                 .described_problem(text)?
@@ -138,7 +141,6 @@ fn problem(
 
 fn plans(flags: &MethodFlags, mut plan: Plan) -> anyhow::Result<Vec<Plan>> {
     plan.steps = flags.steps.unwrap_or(plan.steps);
-    plan.stepsize = flags.stepsize.unwrap_or(plan.stepsize);
     if let Some(rule) = &flags.increments {
         plan.increments = serde_json::from_value(rule.as_str().into())?;
     }
@@ -152,6 +154,7 @@ fn plans(flags: &MethodFlags, mut plan: Plan) -> anyhow::Result<Vec<Plan>> {
     if flags.alpha.is_empty() {
         return Ok(vec![plan]);
     }
+    ensure!(plan.stepsize.is_power_law(), "--alpha cannot change a stepsize that has pieces: use --stepsize");
     let with_alpha = |(index, alpha): (usize, &f64)| {
         ensure!(!flags.alpha[..index].contains(alpha), "--alpha lists {alpha} twice");
         let mut plan = plan.clone();

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use asyspa_model::{Stepsize, Time};
+use asyspa_model::Time;
 use asyspa_run::{Algorithm, Delay};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -37,9 +37,10 @@ pub struct MethodFlags {
     /// The algorithm
     #[arg(long, default_value = "asyspa", ignore_case = true, value_parser = algorithms())]
     pub algorithm: Algorithm,
-    /// ρ(k), such as 0.01, 1/k or 0.1/sqrt(k) [default: one that suits the problem]
+    /// ρ(k), such as 0.01, 0.1/sqrt(k) or "0.1 until 80, then 0.01", or a file of its values
+    /// [default: one that suits the problem]
     #[arg(long, value_name = "RHO")]
-    pub stepsize: Option<Stepsize>,
+    pub stepsize: Option<crate::stepsize_input::StepsizeInput>,
     /// A node updates only once it holds this weight, between 0 and 1, or `off` [default: off in
     /// simulate, 0.25 in run]
     #[arg(long, value_name = "W", value_parser = min_weight)]

@@ -76,7 +76,8 @@ impl Setup {
         }
         let start = start(flags, defaults.start.take(), &problem, &mut inputs)?;
         let (usual_stepsize, usual_updates) = usual(&problem, method.algorithm)?;
-        let stepsize = method.stepsize.or(defaults.stepsize).unwrap_or(usual_stepsize);
+        let given = method.stepsize.as_ref().map(|input| input.noted_in(&mut inputs));
+        let stepsize = given.or(defaults.stepsize).unwrap_or(usual_stepsize);
         let patience = if flags.limits.target.is_some() { TARGET_PATIENCE } else { 1 };
         let is_limited = flags.limits.time.is_some() || is_recorded;
         let updates = flags.limits.updates.or((!is_limited).then_some(usual_updates * patience));

@@ -98,6 +98,7 @@ fn located(flag: &Arg, text: &str, folder: &Path) -> PathBuf {
         Some("graph") => text.parse::<asyspa_model::Topology>().is_err() && beside.is_file(),
         Some("problem") => !super::inputs::is_kind(text) && beside.is_file(),
         Some("start") => beside.is_file(),
+        Some("stepsize") => text.parse::<asyspa_model::Stepsize>().is_err() && beside.is_file(),
         _ => flag.get_value_parser().type_id() == std::any::TypeId::of::<PathBuf>() && text != "-",
     };
     if is_path { beside } else { text.into() }

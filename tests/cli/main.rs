@@ -11,4 +11,5 @@ mod reproduce;
 mod run;
 mod sandbox;
 mod simulate;
+mod stepsizes;
 mod support;

@@ -80,9 +80,32 @@ pub struct Claim {
     pub tightest: Option<Place>,
     /// The reason in a sentence: the numbers, the failed hypothesis, or what to log.
     pub message: String,
+    /// The bound that this run's own schedule gives for the same quantity, where there is one. Both
+    /// forms of a statement carry the same.
+    pub sharp: Option<Sharp>,
     /// Further figures, which differ from claim to claim.
     #[serde(flatten)]
     pub details: serde_json::Map<String, serde_json::Value>,
+}
+
+/// How a run stands against a bound that is sharper than the paper's, and proved in `docs/bounds.md`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sharp {
+    /// The bound's name, such as `D(w − 1)` or `block certificate`.
+    pub name: &'static str,
+    /// The outcome.
+    pub verdict: Verdict,
+    /// The measured side, where it was tightest.
+    #[serde(serialize_with = "whole_if_possible")]
+    pub observed: Option<f64>,
+    /// The bound there, which for a floor is a lower one; `None` also when no `f64` holds it.
+    #[serde(serialize_with = "whole_if_possible")]
+    pub bound: Option<f64>,
+    /// Where it was tightest.
+    pub tightest: Option<Place>,
+    /// The reason in a sentence: the numbers, the failed hypothesis, or what to log.
+    pub message: String,
 }
 
 impl Claim {
@@ -103,6 +126,7 @@ impl Claim {
             slack: None,
             tightest: None,
             message: message.into(),
+            sharp: None,
             details: serde_json::Map::new(),
         }
     }

@@ -24,7 +24,7 @@ mod summary;
 mod test_runs;
 
 pub use audit::{Assumptions, Audit, FinalState, audit, check};
-pub use claim::{Claim, Form, Statement, Verdict};
+pub use claim::{Claim, Form, Sharp, Statement, Verdict};
 pub use claims::statements;
 pub use error::AuditError;
 pub use finding::{Finding, Severity};

@@ -36,7 +36,10 @@ impl RateBound {
 
     /// Whether the paper's rate theorems speak of this stepsize.
     pub fn covers(stepsize: Stepsize) -> bool {
-        stepsize.scale() > 0.0 && stepsize.shift() == 0.0 && (0.5..=1.0).contains(&stepsize.alpha())
+        stepsize.is_power_law()
+            && stepsize.scale() > 0.0
+            && stepsize.shift() == 0.0
+            && (0.5..=1.0).contains(&stepsize.alpha())
     }
 
     /// The paper's s(k), or √k when α = 0.5.

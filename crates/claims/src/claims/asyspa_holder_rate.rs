@@ -36,7 +36,7 @@ fn claim(run: &Run<'_>, form: Form) -> Claim {
         (Ok(_), None) => return say(Verdict::Unknown, Descent::NO_STEPSIZE),
         (Err(missing), _) => return say(Verdict::Unknown, missing),
     };
-    let covered = rho.scale() > 0.0 && (0.5..=1.0).contains(&rho.alpha());
+    let covered = rho.is_power_law() && rho.scale() > 0.0 && (0.5..=1.0).contains(&rho.alpha());
     let summands =
         form == Form::Repaired || run.problem.as_ref().is_some_and(|problem| problem.summands_are_holder());
     let unmet = run

@@ -78,11 +78,7 @@ fn allow_for_sampling(mut claim: Claim, run: &Run<'_>, descent: &Descent) -> Cla
 }
 
 fn repaired(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
-    require(
-        run,
-        REDUCTION,
-        (rho.scale() == 0.0).then(|| "The stepsize is 0, so nothing is minimized.".into()),
-    )?;
+    require(run, REDUCTION, rho.is_zero().then(|| "The stepsize is 0, so nothing is minimized.".into()))?;
     let first = descent
         .checkpoints
         .first()

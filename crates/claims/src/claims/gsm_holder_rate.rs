@@ -32,7 +32,7 @@ fn check(trial: &Trial) -> Outcome {
 fn claim(trial: &Trial, form: Form) -> Claim {
     let (rho, alpha) = (trial.plan.stepsize, trial.plan.stepsize.alpha());
     let say = |verdict, reason: String| Claim::new(&STATEMENT, form, verdict, reason);
-    let unmet = if rho.scale() > 0.0 && alpha > 0.0 && alpha <= 1.0 {
+    let unmet = if rho.is_power_law() && rho.scale() > 0.0 && alpha > 0.0 && alpha <= 1.0 {
         unmet(&STATEMENT, form, &trial.rate_hypotheses())
     } else {
         Some(say(

@@ -40,10 +40,12 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
             ),
         });
     };
-    let constant = run.stepsize.is_some_and(|stepsize| stepsize.alpha() == 0.0);
+    let constant = run
+        .stepsize
+        .is_some_and(|stepsize| stepsize.alpha() == 0.0 && (stepsize.scale() > 0.0 || stepsize.is_zero()));
     let unmet = run
         .unmet(&[Hypothesis::AdaptiveSteps])
-        .or_else(|| constant.then(|| "The stepsize is constant, and does not tend to 0.".to_owned()))
+        .or_else(|| constant.then(|| "The stepsize stays constant, and does not tend to 0.".to_owned()))
         .or_else(|| run.unmet(Hypothesis::SCHEDULE));
     let outcome = match unmet {
         Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
@@ -89,7 +91,12 @@ impl Gaps {
                 if let Some(stepsize) = stepsize {
                     let (lowest, highest) =
                         counters.iter().fold((u64::MAX, 0), |(low, high), &l| (low.min(l), high.max(l)));
-                    let bound = (highest - lowest) as f64 * stepsize.at(lowest);
+                    let bound = if stepsize.is_power_law() {
+                        (highest - lowest) as f64 * stepsize.at(lowest)
+                    } else {
+                        // Pieces may rise, as in a warm-up.
+                        stepsize.sum(lowest, highest - 1)
+                    };
                     let load =
                         (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
                     keep_largest(&mut gaps.tightest, (load, most - least, bound), updates.end - 1);

@@ -103,7 +103,9 @@ impl<'a> Pass<'a> {
         let (nodes, origin) = (problem.nodes(), vec![0.0; problem.dimension()]);
         // θ does not depend on the radius, which is known only afterwards.
         let theta = problem.holder_on(&optimum.point, 1.0).map(|holder| holder.theta);
-        let exponent = theta.zip(run.stepsize).map(|(theta, rho)| 2.0 * theta * rho.alpha());
+        let exponent = theta
+            .zip(run.stepsize.filter(Stepsize::is_power_law))
+            .map(|(theta, rho)| 2.0 * theta * rho.alpha());
         let starts_at_zero = starts_at_zero(run)?;
         let descent = Descent {
             trend: Trend::new(norm(&optimum.point), exponent.filter(|&exponent| exponent > 0.0)),
@@ -205,7 +207,7 @@ impl<'a> Pass<'a> {
 
 /// ρ/n, the stepsize that x̄ sees.
 pub(super) fn shared_among(rho: Stepsize, nodes: usize) -> Stepsize {
-    Stepsize::new(rho.scale() / nodes as f64, rho.shift(), rho.alpha()).unwrap_or(rho)
+    rho.divided_by(nodes as f64).unwrap_or(rho)
 }
 
 fn starts_at_zero(run: &Run<'_>) -> Result<bool, LogError> {

@@ -34,7 +34,9 @@ impl<'a> Trial<'a> {
         let holder = problem.holder_on(&survey.optimum, survey.constants.radius);
         let first_gap = problem.gap(&plan.start).ok_or(GsmError::NoOptimum)?;
         let race = Race::new(first_gap, problem.total(&survey.optimum));
-        let exponent = holder.map(|holder| 2.0 * holder.theta * plan.stepsize.alpha());
+        let exponent = holder
+            .filter(|_| plan.stepsize.is_power_law())
+            .map(|holder| 2.0 * holder.theta * plan.stepsize.alpha());
         let mut trial = Self {
             plan,
             problem,

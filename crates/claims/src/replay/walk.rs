@@ -239,7 +239,7 @@ impl Replayer<'_> {
 
     /// Without a logged x, the push is the logged gradient times the logged or prescribed step.
     fn predict_push(&self, now: &mut Moment) {
-        let averaging = self.stepsize.is_some_and(|stepsize| stepsize.scale() == 0.0);
+        let averaging = self.stepsize.is_some_and(|stepsize| stepsize.is_zero());
         let step = now.step_taken(self.rule);
         let grad = &now.logged.grad;
         if averaging || step.is_zero() {

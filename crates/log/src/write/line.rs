@@ -122,7 +122,7 @@ pub(super) fn meta(buffer: &mut Vec<u8>, meta: &Meta) {
         ("event", Some(json!("meta"))),
         ("format", Some(json!(FORMAT))),
         ("algorithm", meta.algorithm.clone().map(Value::from)),
-        ("stepsize", meta.stepsize.map(|stepsize| stepsize.to_string().into())),
+        ("stepsize", meta.stepsize.map(|stepsize| String::from(stepsize).into())),
         ("graph", graph),
         ("problem", meta.problem.clone()),
         ("rule", meta.rule.clone()),
