@@ -342,6 +342,11 @@ impl<V: Clone + Default, S: Scalar> Network<V, S> {
         self.splits[node * self.variables + variable].sends
     }
 
+    /// The share of a variable that its node has not sent.
+    pub fn kept(&self, node: usize, variable: usize) -> S {
+        self.splits[node * self.variables + variable].kept().value
+    }
+
     /// Overrides the share of a variable that its node kept, or with `None` restores it.
     pub fn set_kept(&mut self, node: usize, variable: usize, kept: Option<S>) {
         self.splits[node * self.variables + variable].kept = kept;
