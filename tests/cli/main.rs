@@ -6,6 +6,7 @@ mod falsify;
 mod faults;
 mod gsm;
 mod matrices;
+mod released;
 mod report;
 mod reproduce;
 mod run;

@@ -21,6 +21,7 @@ mod kinds;
 mod learning;
 mod objective;
 mod problem;
+mod random;
 mod registry;
 mod spec;
 

@@ -1,14 +1,12 @@
 //! The default data set: overlapping Gaussian clouds, one for each class.
 
 use asyspa_files::FileError;
-use rand::{RngExt, SeedableRng};
-use rand_distr::StandardNormal;
-use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::classes::MOST_CLASSES;
 use super::{Scanned, Source, Visit};
 use crate::ProblemError;
 use crate::error::require;
+use crate::random::Random;
 
 const MOST_NUMBERS: usize = 100_000_000;
 
@@ -39,8 +37,8 @@ impl Source for Generated {
     }
 
     fn scan(&self, visit: Visit<'_>) -> Result<Scanned, FileError> {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        let mut normal = || random.sample::<f64, _>(StandardNormal);
+        let mut random = Random::new(self.seed);
+        let mut normal = || random.normal();
         // Each mean is 2 from the origin in any dimension, so the clouds always overlap.
         let mean = |class: usize| {
             let direction: Vec<f64> = (0..self.features).map(|_| normal()).collect();

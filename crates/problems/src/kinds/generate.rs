@@ -1,20 +1,18 @@
 //! The random parts of default instances.
 
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
-
+use crate::random::Random;
 use crate::registry::Size;
 
 /// Seeded numbers with three decimals, which read well in a log and stay small as rationals.
-pub(crate) struct Draws(Xoshiro256PlusPlus);
+pub(crate) struct Draws(Random);
 
 impl Draws {
     pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+        Self(Random::new(seed))
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
-        to_three_decimals(low + (high - low) * self.0.random::<f64>())
+        to_three_decimals(low + (high - low) * self.0.uniform())
     }
 
     pub fn vector(&mut self, length: usize, low: f64, high: f64) -> Vec<f64> {
