@@ -3,18 +3,15 @@
 mod commands;
 mod console;
 mod log_input;
+mod memory;
 mod method;
+mod signals;
 mod stepsize_input;
 mod training;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-
-/// An audit fills hundreds of megabytes once, and with the system's allocator spends a quarter of its
-/// time on page faults.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// A verification workbench for asynchronous push-sum optimization (AsySPA, arXiv 1808.04118).
 #[derive(Parser)]
@@ -25,7 +22,8 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    let command = Cli::parse().command;
+    match signals::install().map_err(Into::into).and_then(|()| command.run()) {
         Ok(commands::Status::Clean) => ExitCode::SUCCESS,
         Ok(commands::Status::Found) => ExitCode::from(1),
         Err(error) => {

@@ -9,14 +9,38 @@ use sandbox::{Sandbox, json, number, repository, signal};
 
 const ENDLESS: &str = "--problem huber --graph ring --period 0.0005 --time 600 --log logs";
 
-fn mpiexec(sandbox: &Sandbox, ranks: usize, flags: &str) -> Command {
+fn launcher(sandbox: &Sandbox) -> Command {
     let is_root = Command::new("id").arg("-u").output().unwrap().stdout == b"0\n";
     let mut command = Command::new("mpiexec");
     command.current_dir(sandbox.path("")).args(is_root.then_some("--allow-run-as-root"));
     command.args(["--oversubscribe", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]);
-    command.args(["--timeout", "300", "-n", &ranks.to_string(), env!("CARGO_BIN_EXE_asyspa")]);
-    command.args(["run", "--mpi", "--json"]).args(flags.split_whitespace());
+    command.args(["--timeout", "300"]);
     command
+}
+
+fn add_ranks(command: &mut Command, ranks: usize, flags: &str) {
+    command.args(["-n", &ranks.to_string(), env!("CARGO_BIN_EXE_asyspa")]);
+    command.args(["run", "--mpi", "--json"]).args(flags.split_whitespace());
+}
+
+fn mpiexec(sandbox: &Sandbox, ranks: usize, flags: &str) -> Command {
+    let mut command = launcher(sandbox);
+    add_ranks(&mut command, ranks, flags);
+    command
+}
+
+/// Rank 0 works in the folder `a` and two more ranks in `b`, as on hosts that share no files.
+fn on_two_hosts(sandbox: &Sandbox, flags: [&str; 2]) -> std::process::Output {
+    let mut command = launcher(sandbox);
+    for (folder, ranks, flags) in [("a", 1, flags[0]), ("b", 2, flags[1])] {
+        std::fs::create_dir_all(sandbox.path(folder)).unwrap();
+        add_ranks(
+            command.args((folder == "b").then_some(":")).arg("-wdir").arg(sandbox.path(folder)),
+            ranks,
+            flags,
+        );
+    }
+    command.output().unwrap()
 }
 
 fn endless_job(sandbox: &Sandbox) -> Child {
@@ -85,6 +109,61 @@ fn a_bad_input_is_told_once() {
     let output = mpiexec(&Sandbox::new(), 3, "--data missing.csv").output().unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(String::from_utf8_lossy(&output.stderr).matches("missing.csv").count(), 1);
+}
+
+#[test]
+fn ranks_that_hold_different_runs_are_refused() {
+    let sandbox = Sandbox::new();
+    let rows =
+        |last: u32| (0..30).chain([last]).map(|i| format!("{i}.5,{},{}\n", i % 7, i % 2)).collect::<String>();
+    sandbox.write("a/data.csv", rows(30));
+    sandbox.write("b/data.csv", rows(32));
+    sandbox.write("b/copy.csv", rows(30));
+    for (flags, cause) in [
+        (["--data data.csv"; 2], "fingerprint"),
+        (["--problem abs", "--problem abs --seed 2"], "centers"),
+        (["--problem abs", "--problem abs --dimension 2"], "the length of x is 2 against 1"),
+        (["--graph ring", "--graph complete"], "the graph"),
+    ] {
+        let output = on_two_hosts(&sandbox, flags);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.matches(cause).count() == 1, "{output:?}");
+    }
+    let same = on_two_hosts(&sandbox, ["--data data.csv --updates 90", "--data copy.csv --updates 90"]);
+    assert_eq!(json(&same)["updates"], 90);
+}
+
+#[test]
+fn the_report_covers_ranks_that_share_no_folder() {
+    let sandbox = Sandbox::new();
+    // The second run finds the first one's copies, which it must not take for its own.
+    for updates in [900, 600] {
+        let flags = format!("--updates {updates} --log logs --out report");
+        let output = on_two_hosts(&sandbox, [&flags; 2]);
+        assert!(output.status.success(), "{output:?}");
+        let report: serde_json::Value =
+            serde_json::from_slice(&sandbox.read("a/report/report.json")).unwrap();
+        assert_eq!(report["observed"]["updates"], updates);
+        assert!(sandbox.read("a/logs/rank2.jsonl") == sandbox.read("b/logs/rank2.jsonl"));
+    }
+    let shared = json(&mpiexec(&sandbox, 3, "--updates 300 --log logs --out report").output().unwrap());
+    assert_eq!(shared["notes"], serde_json::json!([]));
+}
+
+/// Under `mpiexec` this test is the program, in which one rank panics while the others wait for it.
+#[test]
+fn a_panic_in_one_rank_ends_the_job() {
+    if std::env::var_os("OMPI_COMM_WORLD_RANK").is_some() {
+        let ranks = asyspa_run::Ranks::join().unwrap();
+        assert!(ranks.rank() != 1, "the rank's own panic");
+        ranks.sum(1.0);
+        return;
+    }
+    let sandbox = Sandbox::new();
+    let mut command = launcher(&sandbox);
+    command.args(["-n", "3"]).arg(std::env::current_exe().unwrap());
+    let output = command.args(["--nocapture", "a_panic_in_one_rank"]).output().unwrap();
+    assert_eq!(output.status.code(), Some(101), "{output:?}");
 }
 
 #[test]

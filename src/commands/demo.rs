@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use asyspa_files::Guard;
 use asyspa_model::{Time, Topology};
 use asyspa_problems::{Problem, ProblemSpec};
-use asyspa_run::{Algorithm, Fault, Plan, Simulation, Timing, Watch, Yardstick};
+use asyspa_run::{Algorithm, Fault, Plan, Reference, Simulation, Timing, Watch};
 
 use super::Status;
 use crate::console;
@@ -36,9 +36,9 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     let timing =
         Timing::uneven(NODES, Time::from_seconds(0.05), 0.3).jitter(0.2).delay("uniform:0.005:0.04".parse()?);
 
-    let (guard, yardstick, path) = (Guard::default(), Yardstick::new(&problem), args.out.join("run.jsonl"));
+    let (guard, reference, path) = (Guard::default(), Reference::new(&problem), args.out.join("run.jsonl"));
     let mut recording = Recording::file(path.clone(), &guard)?;
-    let mut watch = Watch::new(&yardstick, None).with_worst_node(true);
+    let mut watch = Watch::new(&reference, None).with_worst_node(true);
     let simulation = Simulation::new(&plan, &problem).timing(timing).seed(SEED).fault(args.fault);
     let outcome = recording.attach(simulation).observe(|update| watch.simulated(update))?;
     let log = recording.finish()?.read()?;

@@ -7,15 +7,12 @@ use std::time::Instant;
 
 use anyhow::Context;
 use asyspa_log::{EventLog, Schedule, Values};
-use asyspa_model::Time;
 use asyspa_problems::{Objective, ProblemSpec};
-use asyspa_run::{Fault, FaultKind, Simulation, Stop, Summary, Timetable, Watch};
+use asyspa_run::{Fault, FaultKind, FixedSchedule, RunSummary, Simulation, Stop, Timing, Watch};
 
 use super::Status;
 use crate::log_input::LogFormat;
 use crate::training::{Defaults, Flags, Graph, Inputs, Monitor, Recording, Setup, interrupt, run_file};
-
-const PERIOD: Time = Time::from_nanos(50_000_000);
 
 /// Simulate an algorithm in virtual time, with a planted fault if you like
 #[derive(clap::Args)]
@@ -43,16 +40,16 @@ fn fault_help() -> String {
 pub fn run(args: Args) -> anyhow::Result<Status> {
     let (args, mut inputs) = run_file::merge(args.flags.config.clone(), args)?;
     let (flags, output) = (&args.flags, &args.flags.output);
-    let mut defaults = Defaults { kind: "abs", periods: [PERIOD; 2], ..Defaults::default() };
-    let timetable = follow(&args.schedule, args.format, &mut defaults, &mut inputs)?;
+    let mut defaults = Defaults { kind: "abs", periods: [Timing::PERIOD; 2], ..Defaults::default() };
+    let schedule = follow(&args.schedule, args.format, &mut defaults, &mut inputs)?;
     let setup = Setup::new(flags, defaults, inputs)?;
 
     let (interrupt, monitor) = (interrupt()?, Monitor::new(setup.updates)?);
     let mut recording = Recording::whole(output, &setup.inputs.guard)?;
     let simulation = Simulation::new(&setup.plan, &setup.problem).timing(setup.timing.clone());
-    let simulation = timetable.iter().fold(simulation.seed(flags.method.seed), Simulation::timetable);
+    let simulation = schedule.iter().fold(simulation.seed(flags.method.seed), Simulation::schedule);
     let simulation = args.fault.into_iter().fold(simulation, Simulation::fault);
-    let mut watch = Watch::new(&setup.yardstick, flags.limits.target).with_worst_node(output.out.is_some());
+    let mut watch = Watch::new(&setup.reference, flags.limits.target).with_worst_node(output.out.is_some());
     let is_watched = flags.limits.target.is_some() || output.out.is_some();
     // Often enough to look alive, and seldom enough to cost nothing.
     let show_every = (1_000_000 / setup.problem.cost().max(10) + 1).next_power_of_two() as u64;
@@ -74,7 +71,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     }
 
     let total = |x: &[f64]| setup.problem.total(x);
-    let mut summary = Summary::new(&setup.plan, &outcome, &setup.yardstick, total).simulated(seconds);
+    let mut summary = RunSummary::new(&setup.plan, &outcome, &setup.reference, total).simulated(seconds);
     summary.fault = args.fault.map(|fault| (fault, outcome.fault));
     output.conclude(summary, &setup, recording.finish()?, watch.figure("simulated seconds"))
 }
@@ -85,7 +82,7 @@ fn follow(
     format: LogFormat,
     defaults: &mut Defaults,
     inputs: &mut Inputs,
-) -> anyhow::Result<Option<Timetable>> {
+) -> anyhow::Result<Option<FixedSchedule>> {
     if paths.is_empty() {
         return Ok(None);
     }
@@ -94,13 +91,13 @@ fn follow(
     inputs.notes.extend_from_slice(log.notes());
     inputs.note_numbering(log.names());
     let schedule = Schedule::new(&log)?;
-    let timetable = Timetable::recorded(&log, &schedule);
+    let fixed = FixedSchedule::recorded(&log, &schedule);
     let problem = log.meta().problem.as_ref().map(ProblemSpec::from_json);
     defaults.problem = problem.transpose().context("cannot read the problem in the schedule's meta line")?;
     defaults.stepsize = log.meta().stepsize;
     defaults.start = starts(&log, &schedule)?;
-    defaults.graph = Some(Graph::Given(timetable.graph().clone()));
-    Ok(Some(timetable))
+    defaults.graph = Some(Graph::Given(fixed.graph().clone()));
+    Ok(Some(fixed))
 }
 
 /// Every node's logged start, if all have one.

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use asyspa_files::limits;
 use asyspa_model::Time;
 use asyspa_run::{Algorithm, Delay};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -28,10 +29,10 @@ pub struct Flags {
 #[command(next_help_heading = "Method")]
 pub struct MethodFlags {
     /// The number of nodes [default: 4, or as many as a file or the MPI job has]
-    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=10_000))]
-    pub nodes: Option<u16>,
-    /// ring, ring:M (each sends to the next M), exponential, complete, random, random:P, or an
-    /// edge-list file [default: exponential]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=limits::NODES as i64))]
+    pub nodes: Option<u32>,
+    /// ring, ring:M (each sends to the next M), exponential, complete, random, random:P, or a
+    /// file with an edge list or a matrix [default: exponential]
     #[arg(long)]
     pub graph: Option<String>,
     /// The algorithm

@@ -11,8 +11,6 @@ use serde_json::Value;
 
 use super::flags::ProblemFlags;
 
-const MOST_EDGES: f64 = 1e7;
-
 /// What reading the inputs leaves behind: the files not to overwrite, and words for the user.
 #[derive(Default)]
 pub struct Inputs {
@@ -31,21 +29,10 @@ impl Graph {
     }
 
     pub fn build(self, nodes: usize, seed: u64) -> anyhow::Result<Digraph> {
-        let topology = match self {
-            Self::Given(graph) => return Ok(graph),
-            Self::Family(topology) => topology,
-        };
-        let degree = match topology {
-            Topology::Ring(reach) => reach.min(nodes) as f64,
-            Topology::Complete => nodes as f64,
-            Topology::Random(density) => density * nodes as f64,
-            _ => 1.0,
-        };
-        ensure!(
-            degree * nodes as f64 <= MOST_EDGES,
-            "{topology} on {nodes} nodes has more than {MOST_EDGES} edges"
-        );
-        Ok(topology.build(nodes, seed))
+        Ok(match self {
+            Self::Given(graph) => graph,
+            Self::Family(topology) => topology.try_build(nodes, seed)?,
+        })
     }
 }
 

@@ -10,21 +10,19 @@ pub mod run_file;
 
 use anyhow::ensure;
 use asyspa_model::{Stepsize, Time};
-use asyspa_problems::{BuildOptions, Objective, Problem, ProblemSpec};
-use asyspa_run::{Algorithm, Plan, Timing, Yardstick};
+use asyspa_problems::{Objective, Problem, ProblemSpec};
+use asyspa_run::{Algorithm, Plan, Reference, Shard, Timing};
 
 pub use self::flags::{Flags, count, duration, finite};
 pub use self::inputs::{Graph, Inputs};
-pub use self::monitor::{Monitor, interrupt};
-pub use self::recording::Recording;
+pub use self::monitor::Monitor;
 #[cfg(feature = "mpi")]
-pub use self::recording::is_folder;
+pub use self::recording::Recorded;
+pub use self::recording::Recording;
 pub use self::report::Report;
+pub use crate::signals::interrupt;
 
 const USUAL_NODES: usize = 4;
-
-/// How many times the usual updates a run may take to reach a `--target`.
-const TARGET_PATIENCE: u64 = 20;
 
 /// What holds where the flags are silent.
 #[derive(Default)]
@@ -48,7 +46,7 @@ pub struct Setup {
     pub problem: Problem,
     /// Whether `problem` may hold only this rank's rows.
     is_shard: bool,
-    pub yardstick: Yardstick,
+    pub reference: Reference,
     pub timing: Timing,
     pub updates: Option<u64>,
     pub inputs: Inputs,
@@ -61,12 +59,16 @@ impl Setup {
         let graph = defaults.graph.take().map_or_else(|| inputs.graph(method.graph.as_deref()), Ok)?;
         let ranks =
             defaults.mpi.map(|(_, ranks)| ranks).filter(|_| method.algorithm != Algorithm::CENTRALIZED);
-        let counts =
-            [("--nodes", method.nodes.map(usize::from)), ("the graph", graph.nodes()), ("mpiexec", ranks)];
+        let counts = [
+            ("--nodes", method.nodes.map(|nodes| nodes as usize)),
+            ("the graph", graph.nodes()),
+            ("mpiexec", ranks),
+        ];
         let nodes = counts.iter().find_map(|&(_, count)| count).unwrap_or(USUAL_NODES);
         let spec = describe(flags, &defaults, nodes, &mut inputs)?;
-        let shard = defaults.mpi.filter(|_| ranks.is_some()).map(|(rank, _)| rank);
-        let problem = build(&spec, flags.problem.no_reference, shard.filter(|&rank| rank > 0))?;
+        let rank = defaults.mpi.filter(|_| ranks.is_some()).map(|(rank, _)| rank);
+        let shard = Shard::read(&spec, rank, flags.problem.no_reference)?;
+        let problem = shard.problem();
         let nodes = agreed(counts.into_iter().chain([("the problem", Some(problem.nodes()))]))?;
         inputs.notes.extend_from_slice(problem.notes());
 
@@ -74,27 +76,30 @@ impl Setup {
         if !graph.is_strongly_connected() {
             inputs.notes.push("the graph is not strongly connected, so the nodes need not agree".into());
         }
-        let start = start(flags, defaults.start.take(), &problem, &mut inputs)?;
-        let (usual_stepsize, usual_updates) = usual(&problem, method.algorithm)?;
-        let given = method.stepsize.as_ref().map(|input| input.noted_in(&mut inputs));
-        let stepsize = given.or(defaults.stepsize).unwrap_or(usual_stepsize);
-        let patience = if flags.limits.target.is_some() { TARGET_PATIENCE } else { 1 };
-        let is_limited = flags.limits.time.is_some() || is_recorded;
-        let updates = flags.limits.updates.or((!is_limited).then_some(usual_updates * patience));
-        let min_weight = method.min_weight.map_or(defaults.min_weight, |weight| weight.0);
+        let plan = Plan::for_problem(method.algorithm, graph, problem);
         let plan =
-            Plan::new(method.algorithm, graph, stepsize).start(start).problem(problem.spec().to_json());
+            start(flags, defaults.start.take(), problem, &mut inputs)?.into_iter().fold(plan, Plan::start);
+        let plan = method.stepsize.or(defaults.stepsize).into_iter().fold(plan, Plan::stepsize);
+        let has_target = flags.limits.target.is_some();
+        let is_limited = flags.limits.time.is_some() || is_recorded;
+        let updates = flags.limits.updates.or((!is_limited).then(|| plan.usual_updates(problem, has_target)));
+        let min_weight = method.min_weight.map_or(defaults.min_weight, |weight| weight.0);
         let plan = updates.into_iter().fold(plan, Plan::updates);
         let plan = flags.limits.time.into_iter().fold(plan, Plan::time);
         let plan = min_weight.into_iter().fold(plan, Plan::min_weight);
 
         flags.output.check(&inputs.guard)?;
-        let (problem, yardstick) = measure(flags, problem, shard)?;
+        let (problem, reference) = shard.solve()?;
+        // Only rank 0 tests the target.
+        ensure!(
+            !has_target || reference.knows_optimum() || rank.is_some_and(|rank| rank > 0),
+            "--target needs the optimum, which is unknown here: leave out --no-reference, or stop by --updates"
+        );
         Ok(Self {
             plan,
             problem,
-            is_shard: shard.is_some(),
-            yardstick,
+            is_shard: rank.is_some(),
+            reference,
             timing: timing(flags, nodes, defaults.periods),
             updates,
             inputs,
@@ -133,27 +138,6 @@ fn describe(
     inputs.with_data(spec, wanted)
 }
 
-fn build(spec: &ProblemSpec, skip_reference: bool, only_node: Option<usize>) -> anyhow::Result<Problem> {
-    let mut options = BuildOptions::default();
-    (options.skip_reference, options.only_node) = (skip_reference, only_node);
-    Ok(Problem::with_options(spec, &options)?)
-}
-
-/// Finds the optimum. Rank 0 holds the whole data set for that, and then keeps only its shard.
-fn measure(flags: &Flags, problem: Problem, shard: Option<usize>) -> anyhow::Result<(Problem, Yardstick)> {
-    let yardstick = Yardstick::new(&problem);
-    let judges = shard.is_none_or(|rank| rank == 0);
-    ensure!(
-        flags.limits.target.is_none() || yardstick.knows_optimum() || !judges,
-        "--target needs the optimum, which is unknown here: leave out --no-reference, or stop by --updates"
-    );
-    if shard == Some(0) && problem.samples().is_some() {
-        let shard = build(problem.spec(), true, shard)?;
-        return Ok((shard.clone(), yardstick.on_shard(&shard)));
-    }
-    Ok((problem, yardstick))
-}
-
 /// The number of nodes, on which all who give one must agree.
 fn agreed<'a>(counts: impl Iterator<Item = (&'a str, Option<usize>)>) -> anyhow::Result<usize> {
     let mut given = counts.filter_map(|(source, count)| Some((source, count?)));
@@ -164,28 +148,18 @@ fn agreed<'a>(counts: impl Iterator<Item = (&'a str, Option<usize>)>) -> anyhow:
     Ok(nodes)
 }
 
+/// Where the nodes start, unless that is left to the problem.
 fn start(
     flags: &Flags,
     recorded: Option<Vec<Vec<f64>>>,
     problem: &Problem,
     inputs: &mut Inputs,
-) -> anyhow::Result<Vec<Vec<f64>>> {
+) -> anyhow::Result<Option<Vec<Vec<f64>>>> {
     let fits = |points: &Vec<Vec<f64>>| points.iter().all(|x| x.len() == problem.dimension());
-    Ok(match (&flags.method.start, recorded.filter(fits)) {
-        (Some(text), _) => vec![inputs.start(text, problem.dimension())?; problem.nodes()],
-        (None, Some(recorded)) => recorded,
-        (None, None) => vec![problem.start(); problem.nodes()],
+    Ok(match &flags.method.start {
+        Some(text) => Some(vec![inputs.start(text, problem.dimension())?; problem.nodes()]),
+        None => recorded.filter(fits),
     })
-}
-
-/// The stepsize and the updates that suit the problem. A centralized step does the work of n.
-fn usual(problem: &Problem, algorithm: Algorithm) -> anyhow::Result<(Stepsize, u64)> {
-    let work = if algorithm == Algorithm::CENTRALIZED { problem.nodes() as u64 } else { 1 };
-    let rho = problem.suggested_stepsize();
-    Ok((
-        Stepsize::new(rho.scale() / work as f64, rho.shift(), rho.alpha())?,
-        problem.suggested_updates() / work,
-    ))
 }
 
 fn timing(flags: &Flags, nodes: usize, periods: [Time; 2]) -> Timing {

@@ -1,20 +1,7 @@
-//! Progress on a terminal, and Ctrl-C.
-
-use std::sync::atomic::{AtomicBool, Ordering};
+//! Progress on a terminal.
 
 use asyspa_model::words;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-/// From now on, Ctrl-C and SIGTERM set this flag. A second one ends the process at once.
-pub fn interrupt() -> anyhow::Result<&'static AtomicBool> {
-    static FLAG: AtomicBool = AtomicBool::new(false);
-    ctrlc::set_handler(|| {
-        if FLAG.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    })?;
-    Ok(&FLAG)
-}
 
 /// A line on standard error, if that is a terminal. It is cleared when dropped.
 pub struct Monitor(ProgressBar);

@@ -6,10 +6,10 @@ use std::path::Path;
 use anyhow::ensure;
 use asyspa_files::Guard;
 use asyspa_model::Figure;
-use asyspa_run::{ModelFile, Summary};
+use asyspa_run::{LogFolder, ModelFile, RunSummary};
 
 use super::flags::OutputFlags;
-use super::recording::Recorded;
+use super::recording::{Recorded, is_folder};
 use super::{Report, Setup};
 use crate::commands::Status;
 use crate::console;
@@ -40,16 +40,21 @@ impl OutputFlags {
         Ok(())
     }
 
+    /// The folder that `--log` names, if it names one.
+    pub fn log_folder(&self, guard: &Guard) -> Option<LogFolder> {
+        self.log.as_ref().filter(|path| is_folder(path)).map(|path| LogFolder::new(path, guard))
+    }
+
     /// Prints the summary, saves the model, and audits the run if asked.
     pub fn conclude(
         &self,
-        mut summary: Summary,
+        mut summary: RunSummary,
         setup: &Setup,
         recorded: Recorded,
         gap: Option<Figure>,
     ) -> anyhow::Result<Status> {
         let guard = &setup.inputs.guard;
-        summary.notes.clone_from(&setup.inputs.notes);
+        summary.notes.splice(..0, setup.inputs.notes.iter().cloned());
         self.print(&if self.json {
             serde_json::to_string_pretty(&summary)? + "\n"
         } else {

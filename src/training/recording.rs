@@ -1,13 +1,12 @@
 //! Where a run's events go.
 
-use std::fs::{self, File};
-use std::ops::Range;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use asyspa_files::{Guard, Output};
 use asyspa_log::{EventLog, JsonLinesWriter, LogBuilder, ReadOptions, Sink};
-use asyspa_run::Simulation;
+use asyspa_run::{LogFolder, Simulation};
 
 use super::flags::OutputFlags;
 
@@ -18,8 +17,7 @@ pub enum Recording {
     Memory(LogBuilder),
     /// One file, which takes its name once it is whole.
     File(PathBuf, JsonLinesWriter<Output>),
-    /// A file for each node, written in place so that a killed run leaves it.
-    PerNode(PathBuf, Vec<JsonLinesWriter<File>>),
+    PerNode(LogFolder, Vec<JsonLinesWriter<File>>),
 }
 
 /// A finished recording.
@@ -55,29 +53,11 @@ impl Recording {
         Ok(Self::File(path, writer))
     }
 
-    /// If `--log` names a folder, a log in it for each of `own`, out of so many `nodes`.
-    pub fn per_node(
-        flags: &OutputFlags,
-        own: Range<usize>,
-        nodes: usize,
-        guard: &Guard,
-    ) -> anyhow::Result<Self> {
-        let Some(folder) = flags.log.as_ref().filter(|path| is_folder(path)) else {
-            return Self::whole(flags, guard);
-        };
-        let file = |node| folder.join(format!("rank{node}.jsonl"));
-        if let Some(stale) = [file(nodes), folder.join("run.jsonl")].iter().find(|stale| stale.exists()) {
-            bail!(
-                "{} is from another run, and an audit would mix the two: empty the folder, or choose another",
-                stale.display()
-            );
-        }
-        fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
-        own.clone().try_for_each(|node| guard.check(file(node)))?;
-        let create =
-            |path: PathBuf| File::create(&path).with_context(|| format!("cannot write {}", path.display()));
-        let writers = own.map(file).map(|path| create(path).map(JsonLinesWriter::new));
-        Ok(Self::PerNode(folder.clone(), writers.collect::<Result<_, _>>()?))
+    /// If `--log` names a folder, a log in it for each of so many `nodes`.
+    pub fn per_node(flags: &OutputFlags, nodes: usize, guard: &Guard) -> anyhow::Result<Self> {
+        let Some(folder) = flags.log_folder(guard) else { return Self::whole(flags, guard) };
+        let writers = folder.create(0..nodes, nodes)?;
+        Ok(Self::PerNode(folder, writers))
     }
 
     pub fn sinks(&mut self) -> Vec<&mut (dyn Sink + Send)> {
@@ -94,20 +74,16 @@ impl Recording {
     }
 
     pub fn finish(self) -> anyhow::Result<Recorded> {
-        let failed = |path: &Path| format!("cannot write {}", path.display());
         Ok(match self {
             Self::Off => Recorded::Memory(EventLog::default()),
             Self::Memory(builder) => Recorded::Memory(builder.finish()),
             Self::File(path, writer) => {
-                writer.finish().with_context(|| failed(&path))?.commit()?;
+                writer.finish().with_context(|| format!("cannot write {}", path.display()))?.commit()?;
                 Recorded::Files(path)
             }
-            Self::PerNode(path, writers) => {
-                writers
-                    .into_iter()
-                    .try_for_each(|writer| writer.finish().map(drop))
-                    .with_context(|| failed(&path))?;
-                Recorded::Files(path)
+            Self::PerNode(folder, writers) => {
+                folder.finish(writers)?;
+                Recorded::Files(folder.path().to_owned())
             }
         })
     }

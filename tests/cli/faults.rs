@@ -138,8 +138,8 @@ fn audited(trial: &Trial) -> Audit {
     audit(&trial.log, &Options::default()).unwrap()
 }
 
-/// Plants `kind` under every seed. At least `least` of the logs must reveal it.
-fn is_found_first(kind: FaultKind, finding: &str, least: usize) {
+/// Plants `kind` under every seed. The docs say how many of the logs reveal it.
+fn is_found_first(kind: FaultKind, finding: &str) {
     let (mut revealed, mut missed) = (0, Vec::new());
     for setting in (0..SEEDS).map(Setting::new) {
         let trial = setting.run(Some(fault(kind, setting.suspect, None)));
@@ -164,9 +164,10 @@ fn is_found_first(kind: FaultKind, finding: &str, least: usize) {
             missed.push(format!("seed {}: {fired:?} gave {first:?}", setting.seed));
         }
     }
-    println!("{kind}: {revealed} of {SEEDS} logs reveal it");
     assert!(missed.is_empty(), "{} of {revealed} missed:\n{}", missed.len(), missed.join("\n"));
-    assert!(revealed >= least, "only {revealed} logs reveal {kind}");
+    let mut rows = include_str!("../../docs/simulate.md").lines();
+    let row = rows.find(|row| row.starts_with(&format!("| `{kind}` |"))).unwrap();
+    assert!(row.ends_with(&format!("| {revealed} |")), "{revealed} logs reveal it, but the docs say: {row}");
 }
 
 #[test]
@@ -183,40 +184,40 @@ fn no_clean_run_has_an_error() {
 
 #[test]
 fn a_lost_message() {
-    is_found_first(FaultKind::LostMessage, "lost-message", 150);
+    is_found_first(FaultKind::LostMessage, "lost-message");
 }
 
 #[test]
 fn a_duplicate_message() {
-    is_found_first(FaultKind::DuplicateMessage, "duplicate-message", 190);
+    is_found_first(FaultKind::DuplicateMessage, "duplicate-message");
 }
 
 #[test]
 fn a_wrong_degree() {
-    is_found_first(FaultKind::WrongDegree, "weight-mismatch", 190);
+    is_found_first(FaultKind::WrongDegree, "weight-mismatch");
 }
 
 #[test]
 fn a_counter_without_the_max() {
-    is_found_first(FaultKind::CounterWithoutMax, "counter-mismatch", 80);
+    is_found_first(FaultKind::CounterWithoutMax, "counter-mismatch");
 }
 
 #[test]
 fn a_step_without_the_sum() {
-    is_found_first(FaultKind::StepWithoutSum, "step-mismatch", 80);
+    is_found_first(FaultKind::StepWithoutSum, "step-mismatch");
 }
 
 #[test]
 fn a_gradient_at_w() {
-    is_found_first(FaultKind::GradientAtW, "gradient-mismatch", 70);
+    is_found_first(FaultKind::GradientAtW, "gradient-mismatch");
 }
 
 #[test]
 fn a_crash() {
-    is_found_first(FaultKind::Crash, "stalled-node", 60);
+    is_found_first(FaultKind::Crash, "stalled-node");
 }
 
 #[test]
 fn a_skewed_clock() {
-    is_found_first(FaultKind::ClockSkew, "clock-skew", 190);
+    is_found_first(FaultKind::ClockSkew, "clock-skew");
 }

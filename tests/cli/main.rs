@@ -5,6 +5,7 @@ mod demo;
 mod falsify;
 mod faults;
 mod gsm;
+mod limits;
 mod matrices;
 mod released;
 mod report;

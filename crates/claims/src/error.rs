@@ -28,4 +28,6 @@ pub enum AuditError {
     UnknownClaim(String),
     #[error("reducing a log to the generalized subgradient method needs {0}")]
     CannotReduce(&'static str),
+    #[error(transparent)]
+    Graph(#[from] asyspa_model::GraphError),
 }

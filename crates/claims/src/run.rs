@@ -213,7 +213,7 @@ fn graph_of(
             .collect::<Result<_, AuditError>>()?,
         // A random family does not say which of its members the run used.
         Some(DeclaredGraph::Family(family)) if !matches!(family, asyspa_model::Topology::Random(_)) => {
-            family.build(names.len(), 0).edges().collect()
+            family.try_build(names.len(), 0)?.edges().collect()
         }
         _ => schedule.links().to_vec(),
     };

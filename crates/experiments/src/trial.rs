@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use asyspa_model::vector::{add_scaled, distance};
 use asyspa_model::{Stepsize, Time, Topology};
 use asyspa_problems::{Objective, Problem};
-use asyspa_run::{Algorithm, Delay, Plan, Simulation, Timing, Update};
+use asyspa_run::{Algorithm, Delay, Plan, Simulation, Snapshot, Timing};
 
 use crate::ExperimentError;
 use crate::curve::{Curve, Sample, TARGET};
@@ -137,7 +137,7 @@ impl Trial {
         Ok(Curve(samples))
     }
 
-    fn sample(&self, update: &Update<'_>, error: impl Fn(&[f64]) -> f64) -> Sample {
+    fn sample(&self, update: &Snapshot<'_>, error: impl Fn(&[f64]) -> f64) -> Sample {
         let points = || update.nodes.iter().map(|node| node.z());
         let mut mean = vec![0.0; update.nodes[0].z().len()];
         points().for_each(|z| add_scaled(&mut mean, &(1.0 / self.nodes as f64), z));

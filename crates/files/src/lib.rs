@@ -11,11 +11,13 @@ mod input;
 pub mod limits;
 mod output;
 mod table;
+mod unfinished;
 mod word;
 
 pub use error::FileError;
 pub use input::{Block, Input, is_comment, read_text, trim, whole_lines};
 pub use output::{Guard, Output, Staged};
 pub use table::{Dialect, NumberError, Row, Rows, Table};
+pub use unfinished::abandon_outputs;
 #[doc(hidden)]
 pub use word::Word;

@@ -1,15 +1,18 @@
 //! Outputs that appear whole or not at all, and never over an input.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use same_file::Handle;
-use tempfile::TempPath;
 
 use crate::FileError;
+use crate::unfinished::Unfinished;
+
+/// The longest chain of links that is followed, as on Linux.
+const MOST_LINKS: usize = 40;
 
 /// Creates outputs, and refuses those that are one of a command's inputs under any name.
 ///
@@ -84,10 +87,29 @@ impl Guard {
     }
 }
 
-type Target = Box<dyn Write + Send>;
+trait Destination: Write + Send {
+    fn close(mut self: Box<Self>) -> io::Result<()> {
+        self.flush()
+    }
+}
 
-/// Where to write, and for a regular file the temporary name and the final one.
-fn open(path: &Path) -> io::Result<(Target, Option<(TempPath, PathBuf)>)> {
+impl Destination for io::Stdout {}
+
+impl Destination for File {
+    /// A crash just after the rename could otherwise leave an empty file in place of the old one.
+    fn close(self: Box<Self>) -> io::Result<()> {
+        match self.sync_all() {
+            // Pipes, devices and some file systems have nothing to sync.
+            Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+            synced => synced,
+        }
+    }
+}
+
+type Target = Box<dyn Destination>;
+
+/// Where to write, and for a regular file its temporary name.
+fn open(path: &Path) -> io::Result<(Target, Option<Unfinished>)> {
     if path == Path::new("-") || path == Path::new("/dev/stdout") {
         return Ok((Box::new(io::stdout()), None));
     }
@@ -96,20 +118,32 @@ fn open(path: &Path) -> io::Result<(Target, Option<(TempPath, PathBuf)>)> {
     if descriptor || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         return Ok((Box::new(File::options().append(true).open(path)?), None));
     }
-    // Resolving links replaces the file that a link points to, and keeps the link.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    // Opened as any new file is, so that it gets the usual permissions and not a secret's.
-    let temporary =
-        tempfile::Builder::new().prefix(".asyspa-").make_in(folder, |path| File::create_new(path))?;
-    let (file, temporary) = temporary.into_parts();
+    let (file, unfinished) = Unfinished::create(behind_links(path)?)?;
     if let Some(existing) = existing {
         if existing.permissions().readonly() {
-            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+            return Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"));
+        }
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only root may give a file away. Others can still keep its group, if they are in it.
+            let group = Some(existing.gid());
+            let _ = fchown(&file, Some(existing.uid()), group).or_else(|_| fchown(&file, None, group));
         }
         file.set_permissions(existing.permissions())?;
     }
-    Ok((Box::new(file), Some((temporary, path))))
+    Ok((Box::new(file), Some(unfinished)))
+}
+
+/// The file that `path` leads to, which need not exist. Writing there keeps the links.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
 }
 
 enum Stream {
@@ -149,8 +183,8 @@ impl Output {
     /// Finishes writing and closes the file, still under its temporary name.
     pub fn close(self) -> Result<Staged, FileError> {
         let closed = self.writer.into_inner().map_err(io::Error::from).and_then(|stream| match stream {
-            Stream::Plain(mut file) => file.flush(),
-            Stream::Gzip(file) => file.finish()?.flush(),
+            Stream::Plain(file) => file.close(),
+            Stream::Gzip(file) => file.finish()?.close(),
         });
         closed.map_err(|error| self.staged.error(error))?;
         Ok(self.staged)
@@ -183,14 +217,13 @@ impl Write for Output {
 #[must_use = "an output that is not committed is deleted"]
 pub struct Staged {
     name: String,
-    rename: Option<(TempPath, PathBuf)>,
+    rename: Option<Unfinished>,
 }
 
 impl Staged {
     /// Puts the file in place, in one step.
     pub fn commit(mut self) -> Result<(), FileError> {
-        let Some((temporary, path)) = self.rename.take() else { return Ok(()) };
-        temporary.persist(path).map_err(|failure| self.error(failure.error))
+        self.rename.take().map_or(Ok(()), Unfinished::rename).map_err(|error| self.error(error))
     }
 
     fn error(&self, error: io::Error) -> FileError {

@@ -30,6 +30,17 @@ pub enum GraphError {
         "unknown graph {0:?}: use ring, ring:M with M ≥ 1, exponential, complete, random or random:P with 0 ≤ P ≤ 1"
     )]
     UnknownTopology(String),
+    /// The family's member with so many nodes would not fit in memory.
+    #[error(
+        "the graph {family} on {nodes} nodes has more than {} edges: choose a sparser one",
+        Topology::MOST_EDGES
+    )]
+    TooManyEdges {
+        /// The family.
+        family: String,
+        /// The number of nodes.
+        nodes: usize,
+    },
 }
 
 impl Digraph {
@@ -63,6 +74,11 @@ impl Digraph {
     #[inline]
     pub fn out_neighbours(&self, node: usize) -> &[usize] {
         self.out.get(node).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether `from` sends to `to`.
+    pub fn has_edge(&self, from: usize, to: usize) -> bool {
+        self.out_neighbours(from).binary_search(&to).is_ok()
     }
 
     /// Every edge `(from, to)`, in increasing order.
@@ -126,6 +142,23 @@ pub enum Topology {
 }
 
 impl Topology {
+    /// The most edges that [`Self::try_build`] makes.
+    pub const MOST_EDGES: usize = 10_000_000;
+
+    /// As [`Self::build`], for a number of nodes that comes from a user.
+    pub fn try_build(self, nodes: usize, seed: u64) -> Result<Digraph, GraphError> {
+        let degree = match self {
+            Self::Ring(reach) => reach.min(nodes) as f64,
+            Self::Exponential => (nodes as f64).log2() + 1.0,
+            Self::Complete => nodes as f64,
+            Self::Random(density) => density * nodes as f64,
+        };
+        if degree * nodes as f64 > Self::MOST_EDGES as f64 {
+            return Err(GraphError::TooManyEdges { family: self.to_string(), nodes });
+        }
+        Ok(self.build(nodes, seed))
+    }
+
     /// The member with so many nodes. Only [`Topology::Random`] uses the seed.
     pub fn build(self, nodes: usize, seed: u64) -> Digraph {
         let offsets: Vec<usize> = match self {

@@ -1,6 +1,7 @@
 //! The vocabulary that the other `asyspa` crates share: exact time, digraphs, stepsizes, the
 //! scalar trait, and figures as data.
 
+mod algorithm;
 mod digraph;
 mod figure;
 mod names;
@@ -12,6 +13,7 @@ mod trace;
 pub mod vector;
 pub mod words;
 
+pub use algorithm::AlgorithmName;
 pub use digraph::{Digraph, GraphError, Topology};
 pub use figure::{Axis, Figure, Role, Scale, Series};
 pub use names::natural_order;

@@ -4,7 +4,7 @@
 
 use asyspa_model::{Time, Topology};
 use asyspa_problems::{Objective, Problem, ProblemSpec};
-use asyspa_run::{Algorithm, Message, Node, Plan, Simulation, Timing};
+use asyspa_run::{Algorithm, Node, Payload, Plan, Simulation, Timing};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
 const NODES: usize = 12;
@@ -18,7 +18,7 @@ fn simulator(criterion: &mut Criterion) {
     group.bench_function("baseline: nodes in turn, no clock", |bencher| {
         bencher.iter(|| {
             let mut nodes = vec![Node::new(Algorithm::ASYSPA, stepsize, vec![0.0]); NODES];
-            let mut message = Message::empty();
+            let mut message = Payload::empty();
             for node in (0..NODES).cycle().take(UPDATES as usize) {
                 nodes[node].update(|z, grad| problem.subgradient(node, z, grad));
                 nodes[node].split(2, &mut message);

@@ -72,7 +72,7 @@ impl<'a> Journal<'a> {
             record.z = rounded(state.z(), z);
             record.grad = rounded(state.grad(), grad);
             record.step = Some(state.step().approximate());
-            record.l = state.algorithm().logs_counter.then_some(state.l());
+            record.l = state.algorithm().logs_counter().then_some(state.l());
             sink.update(time, node, &record)
         })
     }

@@ -27,7 +27,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod algorithms;
+mod algorithm;
 mod edge_list;
 mod error;
 mod journal;
@@ -36,24 +36,29 @@ mod model_file;
 mod node;
 mod outcome;
 mod plan;
+mod reference;
+mod renamed;
+mod shard;
 mod simulator;
 mod summary;
 mod timing;
 mod watch;
-mod yardstick;
 
-pub use algorithms::Algorithm;
+pub use algorithm::Algorithm;
 pub use edge_list::EdgeList;
 pub use error::RunError;
 #[cfg(feature = "mpi")]
 pub use live::Ranks;
-pub use live::{Logs, Progress, Training};
+pub use live::{LogFolder, Logs, Progress, Training};
 pub use model_file::ModelFile;
-pub use node::{Message, Node};
+pub use node::{Node, Payload};
 pub use outcome::{Outcome, Stop};
 pub use plan::Plan;
-pub use simulator::{Fault, FaultKind, Fired, Simulation, Timetable, Update};
-pub use summary::Summary;
+pub use reference::Reference;
+#[allow(deprecated, reason = "this is where the earlier names are kept")]
+pub use renamed::{Message, Summary, Timetable, Update, Yardstick};
+pub use shard::Shard;
+pub use simulator::{Fault, FaultKind, Fired, FixedSchedule, Simulation, Snapshot};
+pub use summary::RunSummary;
 pub use timing::{Delay, Timing};
 pub use watch::Watch;
-pub use yardstick::Yardstick;

@@ -5,7 +5,7 @@ use std::path::Path;
 use asyspa_files::{FileError, Guard, read_text};
 use serde::{Deserialize, Serialize};
 
-use crate::Summary;
+use crate::RunSummary;
 
 const FORMAT: u32 = 1;
 
@@ -29,7 +29,7 @@ pub struct ModelFile {
 
 impl ModelFile {
     /// The model of a finished run, on the problem that `problem` describes.
-    pub fn new(summary: &Summary, problem: &asyspa_problems::Problem) -> Self {
+    pub fn new(summary: &RunSummary, problem: &asyspa_problems::Problem) -> Self {
         Self {
             format: FORMAT,
             x: summary.model.clone(),

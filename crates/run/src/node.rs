@@ -7,7 +7,7 @@ use crate::Algorithm;
 /// What a node pushes to an out-neighbour: the paper's (x̃, ỹ, l).
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Message<S = f64> {
+pub struct Payload<S = f64> {
     /// The share of the value.
     pub x: Vec<S>,
     /// The share of the weight.
@@ -16,7 +16,7 @@ pub struct Message<S = f64> {
     pub l: u64,
 }
 
-impl<S: Scalar> Message<S> {
+impl<S: Scalar> Payload<S> {
     /// A message that carries nothing, for [`Node::split`] to fill.
     pub fn empty() -> Self {
         Self { x: Vec::new(), y: S::zero(), l: 0 }
@@ -68,7 +68,7 @@ impl<S: Scalar> Node<S> {
 
     /// Adds a message to what the next update will use.
     #[inline]
-    pub fn receive(&mut self, message: &Message<S>) {
+    pub fn receive(&mut self, message: &Payload<S>) {
         self.x.iter_mut().zip(&message.x).for_each(|(sum, part)| *sum += part);
         self.y += &message.y;
         self.heard = self.heard.max(message.l);
@@ -82,7 +82,7 @@ impl<S: Scalar> Node<S> {
 
     #[inline]
     pub(crate) fn span(&self) -> Span {
-        let last = (self.algorithm.last_index)(self.l, self.heard);
+        let last = self.algorithm.last_index(self.l, self.heard);
         Span { first: self.l, last, next: last.saturating_add(1) }
     }
 
@@ -99,7 +99,7 @@ impl<S: Scalar> Node<S> {
     /// Divides the mass evenly between this node and its `out_neighbours`, and overwrites
     /// `message` with what each of them is to be sent.
     #[inline]
-    pub fn split(&mut self, out_neighbours: usize, message: &mut Message<S>) {
+    pub fn split(&mut self, out_neighbours: usize, message: &mut Payload<S>) {
         let parts = S::count(out_neighbours.saturating_add(1));
         message.x.resize(self.x.len(), S::zero());
         for (kept, sent) in self.x.iter_mut().zip(&mut message.x) {
@@ -112,7 +112,7 @@ impl<S: Scalar> Node<S> {
     }
 
     /// Overwrites `message` with a fraction of the mass. [`Self::keep`] ends such a broadcast.
-    pub(crate) fn portion(&self, share: &S, message: &mut Message<S>) {
+    pub(crate) fn portion(&self, share: &S, message: &mut Payload<S>) {
         message.x.clear();
         message.x.extend(self.x.iter().map(|x| x.clone() * share));
         message.y = self.y.clone() * share;

@@ -47,7 +47,7 @@ pub enum Stop {
     Observer,
     /// A real run was interrupted.
     Interrupted,
-    /// The timetable ended.
+    /// The schedule ended.
     Timetable,
     /// No node can update again: a fault took away the mass or the node that the rest wait for.
     Stuck,

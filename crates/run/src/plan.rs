@@ -2,14 +2,14 @@
 
 use asyspa_log::{DeclaredGraph, Meta};
 use asyspa_model::{Digraph, Scalar, Stepsize, Time, Topology};
-use asyspa_problems::Objective;
+use asyspa_problems::{Objective, Problem};
 
-use crate::algorithms::Pacing;
+use crate::algorithm::Pacing;
 use crate::error::require;
 use crate::{Algorithm, Node, RunError};
 
 /// An algorithm, its network, its start and its limits. With no limit set, only an observer or
-/// the end of a timetable stops the run.
+/// the end of a schedule stops the run.
 #[derive(Clone, Debug)]
 pub struct Plan<S = f64> {
     pub(crate) algorithm: Algorithm,
@@ -19,7 +19,28 @@ pub struct Plan<S = f64> {
     min_weight: Option<f64>,
     pub(crate) updates: Option<u64>,
     pub(crate) time: Option<Time>,
-    problem: Option<serde_json::Value>,
+    pub(crate) problem: Option<serde_json::Value>,
+}
+
+impl Plan {
+    /// A plan with the start, the stepsize and the description of `problem`, and no limit yet.
+    pub fn for_problem(algorithm: Algorithm, graph: Digraph, problem: &Problem) -> Self {
+        let rho = problem.suggested_stepsize();
+        let scaled = Stepsize::new(rho.scale() / work(algorithm, problem) as f64, rho.shift(), rho.alpha());
+        let plan = Self::new(algorithm, graph, scaled.unwrap_or(rho));
+        plan.start(vec![problem.start(); problem.nodes()]).problem(problem.spec().to_json())
+    }
+
+    /// The number of updates that suits `problem`. A run that stops at a target error gets 20 times
+    /// as many before it gives up.
+    pub fn usual_updates(&self, problem: &Problem, has_target: bool) -> u64 {
+        problem.suggested_updates() / work(self.algorithm, problem) * if has_target { 20 } else { 1 }
+    }
+}
+
+/// How many summands one update differentiates.
+fn work(algorithm: Algorithm, problem: &Problem) -> u64 {
+    if algorithm.pacing == Pacing::Alone { problem.nodes() as u64 } else { 1 }
 }
 
 impl<S: Scalar> Plan<S> {
@@ -36,6 +57,12 @@ impl<S: Scalar> Plan<S> {
             time: None,
             problem: None,
         }
+    }
+
+    /// Another stepsize ρ.
+    #[must_use]
+    pub fn stepsize(self, stepsize: Stepsize) -> Self {
+        Self { stepsize, ..self }
     }
 
     /// Each node's x(0).

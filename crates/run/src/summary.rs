@@ -6,12 +6,12 @@ use asyspa_model::words::{count, digits, number, point};
 use serde::{Serialize, Serializer};
 
 use crate::watch::worse;
-use crate::{Fault, Fired, Node, Outcome, Plan, Stop, Yardstick};
+use crate::{Fault, Fired, Node, Outcome, Plan, Reference, Stop};
 
 /// The result of a run, as JSON or as text. A value that is unknown or not finite is JSON's `null`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct Summary {
+pub struct RunSummary {
     format: u32,
     /// The algorithm's name.
     pub algorithm: &'static str,
@@ -64,15 +64,15 @@ pub struct Summary {
     pub z: Vec<Vec<f64>>,
 }
 
-impl Summary {
+impl RunSummary {
     /// Measures a real run. `total` gives f at a point, and is called in the same order on every
     /// MPI rank.
-    pub fn new(plan: &Plan, outcome: &Outcome, yardstick: &Yardstick, total: impl Fn(&[f64]) -> f64) -> Self {
-        let Yardstick { problem, optimum } = yardstick;
+    pub fn new(plan: &Plan, outcome: &Outcome, reference: &Reference, total: impl Fn(&[f64]) -> f64) -> Self {
+        let Reference { problem, optimum } = reference;
         let gap = |x: &[f64]| {
             // Only rank 0 knows f*, but every rank must add its part of f.
             let value = problem.samples().map(|_| total(x));
-            yardstick.gap_given(x, || value.unwrap_or(f64::NAN))
+            reference.gap_given(x, || value.unwrap_or(f64::NAN))
         };
         let f = total(&outcome.model);
         Self {
@@ -88,7 +88,7 @@ impl Summary {
             virtual_seconds: None,
             diverged: outcome.nodes.iter().flat_map(Node::z).any(|entry| !entry.is_finite()),
             gap: outcome.nodes.iter().filter_map(|node| gap(node.z())).reduce(worse),
-            averaged_error: yardstick.gap_given(&outcome.model, || f).map(|gap| yardstick.averaged(gap)),
+            averaged_error: reference.gap_given(&outcome.model, || f).map(|gap| reference.averaged(gap)),
             f,
             f_star: optimum.as_ref().map(|optimum| optimum.value),
             f_star_gap: optimum.as_ref().map(|optimum| optimum.certified_gap),
@@ -151,7 +151,7 @@ impl Summary {
     }
 }
 
-impl fmt::Display for Summary {
+impl fmt::Display for RunSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { algorithm, problem, nodes, stepsize, .. } = self;
         writeln!(f, "{algorithm} on {}, problem {problem}, stepsize {stepsize}", count(*nodes, "node"))?;

@@ -27,6 +27,9 @@ pub struct Timing {
 }
 
 impl Timing {
+    /// The usual period of node 0 in a simulation.
+    pub const PERIOD: Time = Time::from_nanos(50_000_000);
+
     /// Node i updates every `periods[i]`, and messages take no time.
     pub fn new(periods: Vec<Time>) -> Self {
         let delay = Delay::Constant(Time::ZERO);

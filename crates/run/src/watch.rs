@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use asyspa_model::{Axis, Figure, Role, Series, Time};
 
 use crate::outcome::mean_estimate;
-use crate::{Progress, Update, Yardstick};
+use crate::{Progress, Reference, Snapshot};
 
 /// Beyond this many nodes, a simulation's samples leave out the worst node.
 const MOST_NODES_SAMPLED: usize = 100;
@@ -18,7 +18,7 @@ pub(crate) fn next_sample(updates: u64, nodes: usize) -> u64 {
 /// An observer that samples the gap f − f*.
 #[derive(Debug)]
 pub struct Watch<'a> {
-    yardstick: &'a Yardstick,
+    reference: &'a Reference,
     target: Option<f64>,
     plots_worst: bool,
     next: u64,
@@ -28,8 +28,8 @@ pub struct Watch<'a> {
 
 impl<'a> Watch<'a> {
     /// Stops the run once the averaged error at the mean of the nodes' z is at most `target`.
-    pub fn new(yardstick: &'a Yardstick, target: Option<f64>) -> Self {
-        Self { yardstick, target, plots_worst: false, next: 0, mean: Vec::new(), worst: Vec::new() }
+    pub fn new(reference: &'a Reference, target: Option<f64>) -> Self {
+        Self { reference, target, plots_worst: false, next: 0, mean: Vec::new(), worst: Vec::new() }
     }
 
     /// Whether to sample each simulated node too, for [`Self::figure`].
@@ -40,34 +40,34 @@ impl<'a> Watch<'a> {
 
     /// Observes an update of a simulation.
     #[inline]
-    pub fn simulated(&mut self, update: &Update<'_>) -> ControlFlow<()> {
+    pub fn simulated(&mut self, update: &Snapshot<'_>) -> ControlFlow<()> {
         if update.count < self.next {
             return ControlFlow::Continue(());
         }
         self.next = next_sample(update.count, update.nodes.len());
         if self.plots_worst && update.nodes.len() <= MOST_NODES_SAMPLED {
-            let worst = update.nodes.iter().filter_map(|node| self.yardstick.gap(node.z())).reduce(worse);
+            let worst = update.nodes.iter().filter_map(|node| self.reference.gap(node.z())).reduce(worse);
             self.worst.extend(worst.map(|gap| (update.time.seconds(), gap)));
         }
-        self.record(update.time, self.yardstick.gap(&mean_estimate(update.nodes)))
+        self.record(update.time, self.reference.gap(&mean_estimate(update.nodes)))
     }
 
     /// Observes a real run.
     pub fn real(&mut self, progress: &Progress<'_>) -> ControlFlow<()> {
-        let gap = progress.sample.and_then(|(mean, value)| self.yardstick.gap_given(mean, || value));
+        let gap = progress.sample.and_then(|(mean, value)| self.reference.gap_given(mean, || value));
         self.record(progress.time, gap)
     }
 
     fn record(&mut self, time: Time, gap: Option<f64>) -> ControlFlow<()> {
         self.mean.extend(gap.map(|gap| (time.seconds(), gap)));
         let reached =
-            gap.zip(self.target).is_some_and(|(gap, target)| self.yardstick.averaged(gap) <= target);
+            gap.zip(self.target).is_some_and(|(gap, target)| self.reference.averaged(gap) <= target);
         if reached { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     /// The averaged error at the last sample.
     pub fn error(&self) -> Option<f64> {
-        self.mean.last().map(|&(_, gap)| self.yardstick.averaged(gap))
+        self.mean.last().map(|&(_, gap)| self.reference.averaged(gap))
     }
 
     /// The samples as a plot, with `clock` on its horizontal axis. `None` if there are none.

@@ -5,7 +5,7 @@ use std::io;
 use asyspa_log::{EventLog, LogBuilder, Schedule, Sink, UpdateRecord};
 use asyspa_model::{Digraph, Time};
 use asyspa_problems::Objective;
-use asyspa_run::{Plan, Simulation, Timetable};
+use asyspa_run::{FixedSchedule, Plan, Simulation};
 
 use crate::SearchError;
 
@@ -108,15 +108,15 @@ impl Timeline {
     }
 
     /// The schedule as the simulator takes it.
-    pub fn timetable(&self) -> Result<Timetable, SearchError> {
+    pub fn timetable(&self) -> Result<FixedSchedule, SearchError> {
         let log = self.log()?;
-        Ok(Timetable::recorded(&log, &Schedule::new(&log)?))
+        Ok(FixedSchedule::recorded(&log, &Schedule::new(&log)?))
     }
 
     /// The log of `plan` run on this schedule, with every value.
     pub fn simulate(&self, plan: &Plan, objective: &dyn Objective) -> Result<EventLog, SearchError> {
         let (timetable, mut log) = (self.timetable()?, LogBuilder::new("timeline"));
-        Simulation::new(plan, objective).timetable(&timetable).log(&mut log).run()?;
+        Simulation::new(plan, objective).schedule(&timetable).log(&mut log).run()?;
         Ok(log.finish())
     }
 

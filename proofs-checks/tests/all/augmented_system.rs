@@ -108,7 +108,7 @@ fn a_split_that_makes_mass_violates_it() {
         let mut fault = Fault::new(FaultKind::WrongDegree);
         (fault.node, fault.at) = (Some(0), Some(0));
         Simulation::new(&plan, &objective)
-            .timetable(&timeline.timetable()?)
+            .schedule(&timeline.timetable()?)
             .fault(fault)
             .log(&mut log)
             .run()?;

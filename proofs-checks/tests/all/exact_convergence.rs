@@ -25,7 +25,7 @@ fn the_mean_follows_the_method_exactly() {
         let starts: Vec<_> = (0..nodes).map(|node| vec![Rational::count(3 * node)]).collect();
         let plan = Plan::new(Algorithm::ASYSPA, timeline.graph().clone(), rho).start(starts.clone());
         let mut updates = vec![std::collections::VecDeque::new(); nodes];
-        Simulation::new(&plan, &*f).timetable(&timeline.timetable()?).observe(|update| {
+        Simulation::new(&plan, &*f).schedule(&timeline.timetable()?).observe(|update| {
             updates[update.node].push_back(update.nodes[update.node].clone());
             ControlFlow::Continue(())
         })?;

@@ -51,3 +51,34 @@ fn a_pipe_is_written_in_place() {
     drop(writer);
     assert_eq!(std::io::read_to_string(reader).unwrap(), "text");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_dangling_link_stays_and_its_target_is_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let [latest, middle, target, looped] =
+        ["latest", "middle", "target", "loop"].map(|name| folder.path().join(name));
+    for (link, to) in [(&latest, "middle"), (&middle, "target"), (&looped, "loop")] {
+        std::os::unix::fs::symlink(to, link).unwrap();
+    }
+    Guard::default().write(&latest, "text").unwrap();
+    assert!(latest.is_symlink() && middle.is_symlink());
+    assert_eq!(fs::read_to_string(target).unwrap(), "text");
+    assert!(Guard::default().write(&looped, "text").is_err() && looped.is_symlink());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_owner_and_permissions() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.json");
+    fs::write(&path, "old").unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    // Only root can give the file away; for others this tests the permissions alone.
+    let _ = chown(&path, Some(1234), Some(5678));
+    let access = || fs::metadata(&path).map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
+    let before = access();
+    Guard::default().write(&path, "new").unwrap();
+    assert_eq!((access(), fs::read_to_string(&path).unwrap()), (before, "new".into()));
+}

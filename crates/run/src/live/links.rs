@@ -17,7 +17,10 @@ impl Links {
     pub fn new(graph: &Digraph, node: usize) -> Self {
         Self {
             sent: graph.out_neighbours(node).iter().map(|&to| (to, 0)).collect(),
-            used: graph.edges().filter(|&(_, to)| to == node).map(|(from, _)| (from, 0)).collect(),
+            used: (0..graph.nodes())
+                .filter(|&from| graph.has_edge(from, node))
+                .map(|from| (from, 0))
+                .collect(),
         }
     }
 

@@ -1,7 +1,8 @@
 //! Real runs: each node on its own thread or in its own MPI rank, on real clocks.
 
-mod census;
+mod coordinator;
 mod links;
+mod log_folder;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod port;
@@ -15,7 +16,8 @@ use std::sync::atomic::AtomicBool;
 use asyspa_model::Time;
 use asyspa_problems::Objective;
 
-use self::census::{Census, Observer};
+use self::coordinator::{Coordinator, Observer};
+pub use self::log_folder::LogFolder;
 #[cfg(feature = "mpi")]
 pub use self::mpi::Ranks;
 pub use self::threads::Logs;
@@ -47,6 +49,13 @@ pub struct Training<'a> {
 }
 
 impl<'a> Training<'a> {
+    /// A [`Plan::min_weight`] that suits real runs. With none and more nodes than cores, a node
+    /// updates without hearing from anyone until its weight underflows.
+    pub const MIN_WEIGHT: f64 = 0.25;
+
+    /// A period that is long enough for a real clock to keep, where [`Timing`] is to scale one.
+    pub const PERIOD: Time = Time::from_nanos(1_000_000);
+
     /// Every node updates as fast as it can.
     pub fn new(plan: &'a Plan, objective: &'a dyn Objective) -> Self {
         let timing = Timing::new(vec![Time::ZERO; plan.nodes()]);
@@ -82,8 +91,8 @@ impl<'a> Training<'a> {
         self.timing.clocks(&self.plan.graph)
     }
 
-    fn census<'o>(&self, observer: Observer<'o>) -> Census<'o> {
-        Census::new(self.plan.nodes(), self.plan.updates, self.sampled, observer)
+    fn coordinator<'o>(&self, observer: Observer<'o>) -> Coordinator<'o> {
+        Coordinator::new(self.plan.nodes(), self.plan.updates, self.sampled, observer)
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use asyspa_model::Time;
 
-use crate::{Message, Stop};
+use crate::{Payload, Stop};
 
 /// The most messages on one link that the receiver has not acknowledged. A sender that reaches it
 /// puts off its next update, so buffers are bounded and no send ever blocks.
@@ -19,7 +19,7 @@ pub(super) const ACK_BATCH: u32 = WINDOW / 2;
 pub(super) enum Packet {
     Push {
         id: u64,
-        message: Arc<Message>,
+        message: Arc<Payload>,
     },
     Ack,
     /// Node 0 grants a node so many more updates, and asks for a report.

@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -16,6 +16,9 @@ use super::{Progress, Training, outcome};
 use crate::error::require;
 use crate::journal::Journal;
 use crate::{Outcome, RunError, Stop};
+
+/// The stack of each node's thread, which is Rust's usual size.
+const STACK_BYTES: usize = 2 << 20;
 
 /// Where the threads of a run write their events.
 #[non_exhaustive]
@@ -37,6 +40,7 @@ impl Training<'_> {
         mut observer: impl FnMut(&Progress<'_>) -> ControlFlow<()>,
     ) -> Result<Outcome, RunError> {
         let (clocks, nodes) = (self.checked_clocks()?, self.plan.nodes());
+        check_room_for_threads(nodes)?;
         let sinks: Vec<_> = match logs {
             Logs::None => Vec::new(),
             Logs::Shared(sink) => vec![Mutex::new(sink)],
@@ -49,27 +53,47 @@ impl Training<'_> {
         sink_of(0).map_or(Ok(()), |mut sink| sink.meta(&self.plan.meta()))?;
         let (senders, receivers): (Vec<_>, Vec<_>) = (0..nodes).map(|_| mpsc::channel()).unzip();
         let origin = Instant::now();
-        let work = |mut port: Channels<'_>, census| {
+        let work = |(me, inbox), coordinator| {
+            let mut port = Channels { me, inbox, peers: &senders, origin, finished: false };
             let mut sink = sink_of(port.me);
             let journal = Journal::new(sink.as_mut().map(|sink| sink as &mut dyn Sink), None);
-            let ending = Worker::new(self, port.me, clocks[port.me], &mut port, journal, census).run();
+            let ending = Worker::new(self, port.me, clocks[port.me], &mut port, journal, coordinator).run();
             port.finished = true;
             ending
         };
-        let port = |(me, inbox)| Channels { me, inbox, peers: &senders, origin, finished: false };
-        let mut ports: Vec<_> = receivers.into_iter().enumerate().map(port).collect();
-        let others = ports.split_off(1);
+        let mut inboxes: Vec<_> = receivers.into_iter().enumerate().collect();
+        let others = inboxes.split_off(1);
+        // No node starts before all have a thread, so a refusal leaves none to be stopped.
+        let all_started = OnceLock::new();
         thread::scope(|scope| {
-            let spawn = |port| thread::Builder::new().spawn_scoped(scope, || work(port, None));
-            let threads: Vec<_> = others.into_iter().map(spawn).collect();
-            let mut endings = vec![work(ports.remove(0), Some(self.census(&mut observer)))];
+            let spawn = |inbox| {
+                let builder = thread::Builder::new().stack_size(STACK_BYTES);
+                builder.spawn_scoped(scope, || bool::then(*all_started.wait(), || work(inbox, None)))
+            };
+            let threads: io::Result<Vec<_>> = others.into_iter().map(spawn).collect();
+            all_started.get_or_init(|| threads.is_ok());
+            let threads = threads.map_err(RunError::Thread)?;
+            let mut endings = vec![work(inboxes.remove(0), Some(self.coordinator(&mut observer)))];
             for thread in threads {
-                let joined = thread.map_err(RunError::Thread)?.join();
-                endings.push(joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+                endings.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             }
             endings.into_iter().collect::<Result<_, _>>().map(outcome)
         })
     }
+}
+
+/// Under a limit on address space, the last threads to fit would abort the process as they start.
+fn check_room_for_threads(nodes: usize) -> Result<(), RunError> {
+    #[cfg(target_os = "linux")]
+    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        let most = limit / 4 / STACK_BYTES as u64;
+        require!(
+            nodes as u64 <= most.max(1),
+            "this process's limit on memory (ulimit -v) leaves room for {most} threads, not {nodes}: use fewer \
+             nodes, or simulate them"
+        );
+    }
+    Ok(())
 }
 
 struct Channels<'a> {
@@ -97,7 +121,7 @@ impl Port for Channels<'_> {
     }
 }
 
-/// A thread that panics or never starts must not leave the others waiting.
+/// A thread that panics must not leave the others waiting.
 impl Drop for Channels<'_> {
     fn drop(&mut self) {
         if !self.finished {

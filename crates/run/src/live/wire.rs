@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::port::{Packet, Report, Task};
-use crate::{Message, Stop};
+use crate::{Payload, Stop};
 
 /// The reasons for which a real run stops.
 const STOPS: [Stop; 4] = [Stop::Interrupted, Stop::Updates, Stop::Time, Stop::Observer];
@@ -41,7 +41,7 @@ pub(super) fn encode(packet: &Packet) -> Vec<u64> {
 pub(super) fn decode(words: &[u64]) -> Option<Packet> {
     Some(match *words {
         [0, id, l, y, ref x @ ..] => {
-            Packet::Push { id, message: Arc::new(Message { x: numbers(x), y: f64::from_bits(y), l }) }
+            Packet::Push { id, message: Arc::new(Payload { x: numbers(x), y: f64::from_bits(y), l }) }
         }
         [1] => Packet::Ack,
         [2, grant] => Packet::Poll { grant, task: Task::Count },
@@ -64,7 +64,7 @@ mod tests {
         let vector = vec![1.5, -1e300, f64::INFINITY];
         let poll = |task| Packet::Poll { grant: u64::MAX, task };
         let packets = [
-            Packet::Push { id: 7, message: Arc::new(Message { x: vector.clone(), y: 1e-310, l: 9 }) },
+            Packet::Push { id: 7, message: Arc::new(Payload { x: vector.clone(), y: 1e-310, l: 9 }) },
             Packet::Ack,
             poll(Task::Count),
             poll(Task::Estimate),

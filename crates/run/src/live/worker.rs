@@ -11,13 +11,13 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::Training;
-use super::census::{Census, share};
+use super::coordinator::{Coordinator, share};
 use super::links::Links;
 use super::port::{Packet, Port, Report, Task};
-use crate::algorithms::Pacing;
+use crate::algorithm::Pacing;
 use crate::journal::{Journal, Link};
 use crate::timing::Clock;
-use crate::{Message, Node, RunError, Stop};
+use crate::{Node, Payload, RunError, Stop};
 
 /// How often a waiting node looks for an interrupt.
 const HEARTBEAT: Duration = Duration::from_millis(20);
@@ -36,7 +36,7 @@ pub(super) struct Worker<'a, 's, 'o, P> {
     me: usize,
     port: &'a mut P,
     journal: Journal<'s>,
-    census: Option<Census<'o>>,
+    coordinator: Option<Coordinator<'o>>,
     state: Node,
     links: Links,
     clock: Clock,
@@ -47,7 +47,7 @@ pub(super) struct Worker<'a, 's, 'o, P> {
     last_update: Duration,
     not_before: Duration,
     /// Messages that wait out their delay or for SynSPA's next round, and when each is due.
-    held: Vec<(Duration, Link, Arc<Message>)>,
+    held: Vec<(Duration, Link, Arc<Payload>)>,
     heard_since_update: usize,
     allowance: u64,
     sent: u64,
@@ -64,7 +64,7 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
         clock: Clock,
         port: &'a mut P,
         journal: Journal<'s>,
-        census: Option<Census<'o>>,
+        coordinator: Option<Coordinator<'o>>,
     ) -> Self {
         let (plan, links) = (job.plan, Links::new(&job.plan.graph, me));
         Self {
@@ -72,7 +72,7 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
             me,
             port,
             journal,
-            census,
+            coordinator,
             state: plan.node(me, job.objective.dimension()),
             open: links.contacts(me, plan.nodes()),
             links,
@@ -100,15 +100,17 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
                 break stop;
             }
             let elapsed = self.started.elapsed();
-            if let Some(census) = self.census.as_mut().filter(|c| c.due().is_some_and(|due| due <= elapsed)) {
-                census.poll(self.port);
+            if let Some(coordinator) =
+                self.coordinator.as_mut().filter(|c| c.due().is_some_and(|due| due <= elapsed))
+            {
+                coordinator.poll(self.port);
             }
             if self.may_update() {
                 self.update(elapsed);
             }
         };
         self.drain(stop)?;
-        let (last_update, accepted) = (time(self.last_update), self.census.and_then(|c| c.accepted));
+        let (last_update, accepted) = (time(self.last_update), self.coordinator.and_then(|c| c.accepted));
         let ending = Ending { state: self.state, sent: self.sent, last_update, stop, accepted };
         self.failure.map_or(Ok(ending), |failure| Err(failure.into()))
     }
@@ -138,7 +140,7 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
         let elapsed = self.started.elapsed();
         let timers =
             self.held.iter().map(|held| held.0).chain([self.not_before]).filter(|&due| due > elapsed);
-        let poll = self.census.as_ref().and_then(Census::due);
+        let poll = self.coordinator.as_ref().and_then(Coordinator::due);
         timers.chain(poll).map(|due| due.saturating_sub(elapsed)).fold(HEARTBEAT, Duration::min)
     }
 
@@ -158,7 +160,7 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
     /// The sends reach the log first, so that no other log can show a message that this one lacks.
     fn broadcast(&mut self, begun: Duration) {
         let peers = self.job.plan.graph.out_neighbours(self.me);
-        let mut message = Message::empty();
+        let mut message = Payload::empty();
         self.state.split(peers.len(), &mut message);
         let (from, first, message) = (self.me, self.sent, Arc::new(message));
         let links = || peers.iter().zip(first..).map(|(&to, id)| Link { from, to, id });
@@ -199,8 +201,10 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
             Packet::Ack => self.links.acknowledged_by(from),
             Packet::Poll { grant, task } => self.report(grant, &task),
             Packet::Report(report) => {
-                self.stop =
-                    self.census.as_mut().and_then(|census| census.count(report, self.started.elapsed()));
+                self.stop = self
+                    .coordinator
+                    .as_mut()
+                    .and_then(|coordinator| coordinator.count(report, self.started.elapsed()));
             }
         }
     }
@@ -222,7 +226,7 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
         let (elapsed, stopped) = (self.started.elapsed(), self.stop.is_some());
         let round = (self.job.plan.algorithm.pacing == Pacing::Rounds).then_some(self.state.l());
         let mut held = std::mem::take(&mut self.held);
-        let is_due = |(due, _, message): &mut (Duration, Link, Arc<Message>)| {
+        let is_due = |(due, _, message): &mut (Duration, Link, Arc<Payload>)| {
             stopped || *due <= elapsed && round.is_none_or(|round| message.l == round)
         };
         for (_, link, message) in held.extract_if(.., is_due) {

@@ -9,15 +9,15 @@ use std::ops::ControlFlow;
 use asyspa_model::{Scalar, Time};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::Update;
+use super::Snapshot;
 use super::network::{Flight, Network};
 use super::queue::Queue;
-use crate::algorithms::Pacing;
+use crate::algorithm::Pacing;
 use crate::timing::Clock;
 use crate::{Delay, Stop};
 
 /// What is still to happen.
-pub(super) struct Agenda {
+pub(super) struct EventLoop {
     clocks: Vec<Clock>,
     delay: Delay,
     random: Random,
@@ -36,7 +36,7 @@ pub(super) struct Agenda {
     round: (usize, Time),
 }
 
-impl Agenda {
+impl EventLoop {
     pub fn new(clocks: Vec<Clock>, delay: Delay, random: Random) -> Self {
         Self {
             waiting: vec![false; clocks.len()],
@@ -54,7 +54,7 @@ impl Agenda {
     }
 
     /// Runs until the network stops or nothing is left to happen, and delivers every message.
-    pub fn drive<S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>>(
+    pub fn drive<S: Scalar, F: FnMut(&Snapshot<'_, S>) -> ControlFlow<()>>(
         mut self,
         network: &mut Network<'_, S, F>,
     ) -> io::Result<()> {
@@ -91,7 +91,7 @@ impl Agenda {
 
     /// Sends `node`'s messages, and sets its next update.
     #[inline]
-    fn broadcast<S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>>(
+    fn broadcast<S: Scalar, F: FnMut(&Snapshot<'_, S>) -> ControlFlow<()>>(
         &mut self,
         network: &mut Network<'_, S, F>,
         node: usize,
@@ -137,7 +137,7 @@ impl Agenda {
 
     /// A node that was waiting for this message's weight starts to compute now.
     #[inline]
-    fn deliver<S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>>(
+    fn deliver<S: Scalar, F: FnMut(&Snapshot<'_, S>) -> ControlFlow<()>>(
         &mut self,
         network: &mut Network<'_, S, F>,
         flight: Flight,

@@ -157,14 +157,14 @@ pub struct Fired {
 
 /// A fault with its defaults filled in, waiting for its chance.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Trap {
+pub(super) struct Injection {
     pub kind: FaultKind,
     pub node: Option<usize>,
     pub at: u64,
     pub fired: Option<Fired>,
 }
 
-impl Trap {
+impl Injection {
     /// Whether the fault applies to `node` at this update of the run.
     pub fn covers(&self, node: usize, update: u64) -> bool {
         let once = matches!(self.kind, FaultKind::LostMessage | FaultKind::DuplicateMessage);

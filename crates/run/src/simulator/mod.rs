@@ -2,10 +2,10 @@
 
 mod clocks;
 mod fault;
+mod fixed_schedule;
 mod network;
 mod queue;
 mod recorded;
-mod timetable;
 
 use std::ops::ControlFlow;
 
@@ -16,15 +16,15 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 pub use self::fault::{Fault, FaultKind, Fired};
-pub use self::timetable::Timetable;
-use self::{clocks::Agenda, fault::Trap, network::Network};
+pub use self::fixed_schedule::FixedSchedule;
+use self::{clocks::EventLoop, fault::Injection, network::Network};
 use crate::journal::Journal;
 use crate::{Node, Outcome, Plan, RunError, Stop, Timing};
 
 /// What an observer sees just after an update, before the node splits its mass.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Update<'a, S = f64> {
+pub struct Snapshot<'a, S = f64> {
     /// The virtual time.
     pub time: Time,
     /// The node that updated.
@@ -37,7 +37,7 @@ pub struct Update<'a, S = f64> {
 
 enum Pace<'a> {
     Drawn(Timing),
-    Given(&'a Timetable),
+    Given(&'a FixedSchedule),
 }
 
 /// One simulated run. The same settings and seed give the same events, bit for bit.
@@ -63,11 +63,18 @@ impl<'a, S: Scalar> Simulation<'a, S> {
         Self { pace: Pace::Drawn(timing), ..self }
     }
 
-    /// Follows `timetable`, in place of a [`Timing`]. A node that is short of the plan's minimum
+    /// Follows `schedule`, in place of a [`Timing`]. A node that is short of the plan's minimum
     /// weight skips its turn.
     #[must_use]
-    pub fn timetable(self, timetable: &'a Timetable) -> Self {
-        Self { pace: Pace::Given(timetable), ..self }
+    pub fn schedule(self, schedule: &'a FixedSchedule) -> Self {
+        Self { pace: Pace::Given(schedule), ..self }
+    }
+
+    /// The earlier name of [`Self::schedule`].
+    #[deprecated(note = "renamed to `schedule`")]
+    #[must_use]
+    pub fn timetable(self, timetable: &'a FixedSchedule) -> Self {
+        self.schedule(timetable)
     }
 
     /// Injects a fault. The log does not mention it.
@@ -103,23 +110,23 @@ impl<'a, S: Scalar> Simulation<'a, S> {
     /// Runs, calling `observer` after each update. It stops the run by returning `Break`.
     pub fn observe(
         self,
-        observer: impl FnMut(&Update<'_, S>) -> ControlFlow<()>,
+        observer: impl FnMut(&Snapshot<'_, S>) -> ControlFlow<()>,
     ) -> Result<Outcome<S>, RunError> {
         self.plan.check(self.objective)?;
-        let (trap, skew) = self.set_trap()?;
+        let (injection, skew) = self.injection()?;
         let journal = Journal::new(self.sink, skew);
-        let start = || Network::start(self.plan, self.objective, journal, trap, observer, Time::ZERO);
+        let start = || Network::start(self.plan, self.objective, journal, injection, observer, Time::ZERO);
         match self.pace {
             Pace::Drawn(timing) => {
                 let clocks = timing.clocks(&self.plan.graph)?;
                 let mut network = start()?;
-                Agenda::new(clocks, timing.delay, Random::seed_from_u64(self.seed)).drive(&mut network)?;
+                EventLoop::new(clocks, timing.delay, Random::seed_from_u64(self.seed)).drive(&mut network)?;
                 Ok(network.finish(Stop::Stuck))
             }
-            Pace::Given(timetable) => {
-                let timetable = timetable.fitted_to(self.plan)?;
+            Pace::Given(schedule) => {
+                let schedule = schedule.fitted_to(self.plan)?;
                 let mut network = start()?;
-                timetable.drive(&mut network)?;
+                schedule.drive(&mut network)?;
                 Ok(network.finish(Stop::Timetable))
             }
         }
@@ -127,27 +134,27 @@ impl<'a, S: Scalar> Simulation<'a, S> {
 
     /// Fills in the fault's defaults. A skewed clock also gives its node and offset.
     #[allow(clippy::type_complexity, reason = "private, and taken apart at once")]
-    fn set_trap(&self) -> Result<(Option<Trap>, Option<(usize, Time)>), RunError> {
+    fn injection(&self) -> Result<(Option<Injection>, Option<(usize, Time)>), RunError> {
         let Some(fault) = self.fault else { return Ok((None, None)) };
         fault.check(self.plan.nodes())?;
         // A stream of its own, so that a faulty run has the timing of the clean one.
         let mut random = Random::seed_from_u64(!self.seed);
         let (updates, longest_wait) = self.extent()?;
         let at = fault.at.unwrap_or_else(|| (updates * random.random_range(0.1..0.4)) as u64);
-        let mut trap = Trap { kind: fault.kind, node: fault.node, at, fired: None };
+        let mut injection = Injection { kind: fault.kind, node: fault.node, at, fired: None };
         if fault.kind != FaultKind::ClockSkew {
-            return Ok((Some(trap), None));
+            return Ok((Some(injection), None));
         }
         let node = fault.node.unwrap_or_else(|| random.random_range(0..self.plan.nodes() as u64) as usize);
-        trap.fire(Fired { node, peer: None, time: Time::ZERO, update: 0 });
-        Ok((Some(trap), Some((node, fault.by.unwrap_or(longest_wait + longest_wait)))))
+        injection.fire(Fired { node, peer: None, time: Time::ZERO, update: 0 });
+        Ok((Some(injection), Some((node, fault.by.unwrap_or(longest_wait + longest_wait)))))
     }
 
     /// About how many updates the run will make, and how long its slowest update and delay take.
     fn extent(&self) -> Result<(f64, Time), RunError> {
         const UNLIMITED_RUN: f64 = 1000.0;
         let (by_time, longest_wait) = match &self.pace {
-            Pace::Given(timetable) => (Some(timetable.updates() as f64), timetable.longest_wait()),
+            Pace::Given(schedule) => (Some(schedule.updates() as f64), schedule.longest_wait()),
             Pace::Drawn(timing) => {
                 let gaps: Vec<Time> = timing.clocks(&self.plan.graph)?.iter().map(|c| c.mean_gap()).collect();
                 let within = |time: Time| gaps.iter().map(|gap| time.seconds() / gap.seconds()).sum();

@@ -6,12 +6,12 @@ use std::ops::ControlFlow;
 use asyspa_model::{Scalar, Time};
 use asyspa_problems::Objective;
 
-use super::fault::Trap;
-use super::{FaultKind, Fired, Update};
+use super::fault::Injection;
+use super::{FaultKind, Fired, Snapshot};
 use crate::journal::{Journal, Link};
 use crate::node::Span;
 use crate::outcome::mean_estimate;
-use crate::{Message, Node, Outcome, Plan, Stop};
+use crate::{Node, Outcome, Payload, Plan, Stop};
 
 /// A message in flight.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +29,7 @@ impl Flight {
 
 /// The content that the messages of one broadcast share.
 struct Parcel<S> {
-    message: Message<S>,
+    message: Payload<S>,
     readers: usize,
 }
 
@@ -38,7 +38,7 @@ pub(super) struct Network<'a, S: Scalar, F> {
     objective: &'a dyn Objective<S>,
     journal: Journal<'a>,
     observer: F,
-    trap: Option<Trap>,
+    injection: Option<Injection>,
     crashed: Option<usize>,
     weight_floor: Option<S>,
     nodes: Vec<Node<S>>,
@@ -51,13 +51,13 @@ pub(super) struct Network<'a, S: Scalar, F> {
     pub stop: Option<Stop>,
 }
 
-impl<'a, S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>> Network<'a, S, F> {
+impl<'a, S: Scalar, F: FnMut(&Snapshot<'_, S>) -> ControlFlow<()>> Network<'a, S, F> {
     /// Logs the `meta` line and every node's start.
     pub fn start(
         plan: &'a Plan<S>,
         objective: &'a dyn Objective<S>,
         mut journal: Journal<'a>,
-        trap: Option<Trap>,
+        injection: Option<Injection>,
         observer: F,
         time: Time,
     ) -> io::Result<Self> {
@@ -69,7 +69,7 @@ impl<'a, S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>> Network<'a, S, 
             objective,
             journal,
             observer,
-            trap,
+            injection,
             crashed: None,
             weight_floor: plan.weight_floor(),
             sent: vec![0; nodes.len()],
@@ -90,7 +90,7 @@ impl<'a, S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>> Network<'a, S, 
             messages: self.sent.iter().sum(),
             time: self.last_update,
             stop: self.stop.unwrap_or(otherwise),
-            fault: self.trap.and_then(|trap| trap.fired),
+            fault: self.injection.and_then(|injection| injection.fired),
         }
     }
 
@@ -122,7 +122,7 @@ impl<'a, S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>> Network<'a, S, 
         }
         self.last_update = time;
         self.journal.update(time, node, &self.nodes[node])?;
-        if (self.observer)(&Update { time, node, count: self.updates, nodes: &self.nodes }).is_break() {
+        if (self.observer)(&Snapshot { time, node, count: self.updates, nodes: &self.nodes }).is_break() {
             self.stop = Some(Stop::Observer);
         } else if Some(self.updates) == self.plan.updates {
             self.stop = Some(Stop::Updates);
@@ -242,7 +242,7 @@ impl<'a, S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>> Network<'a, S, 
     #[inline]
     fn new_parcel(&mut self, readers: usize) -> usize {
         let parcel = self.spare_parcels.pop().unwrap_or_else(|| {
-            self.parcels.push(Parcel { message: Message::empty(), readers });
+            self.parcels.push(Parcel { message: Payload::empty(), readers });
             self.parcels.len() - 1
         });
         self.parcels[parcel].readers = readers;
@@ -259,12 +259,15 @@ impl<'a, S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>> Network<'a, S, 
 
     #[inline]
     fn fault(&self, node: usize) -> Option<FaultKind> {
-        self.trap.as_ref().filter(|trap| trap.covers(node, self.updates)).map(|trap| trap.kind)
+        self.injection
+            .as_ref()
+            .filter(|injection| injection.covers(node, self.updates))
+            .map(|injection| injection.kind)
     }
 
     fn fire(&mut self, time: Time, node: usize, peer: Option<usize>) {
-        if let Some(trap) = &mut self.trap {
-            trap.fire(Fired { node, peer, time, update: self.updates });
+        if let Some(injection) = &mut self.injection {
+            injection.fire(Fired { node, peer, time, update: self.updates });
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The timetable of a recorded run.
+//! The schedule of a recorded run.
 
 use asyspa_log::{EventLog, Schedule};
 use asyspa_model::{Digraph, Time};
 
-use super::timetable::{Step, Timetable};
+use super::fixed_schedule::{FixedSchedule, Step};
 
-impl Timetable {
+impl FixedSchedule {
     /// The times, links and shares of `log`, whose `schedule` this is, counted from its first
     /// event. Each update uses the messages that it used there; one that never arrived is lost again.
     pub fn recorded(log: &EventLog, schedule: &Schedule) -> Self {

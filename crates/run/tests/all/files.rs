@@ -28,11 +28,52 @@ fn edge_lists_read_as_people_write_them() {
 }
 
 #[test]
+fn weights_and_matrices_are_read_with_a_note() {
+    for (text, note) in [
+        ("0 1 0.5\n1 2 0.5\n2 0 0.5\n", "weights are ignored"),
+        ("0 1 1\n1 2 1\n2 0 1\n", "weights are ignored"),
+        ("a;b;0,5\nb;c;2\nc;a;1\n", "weights are ignored"),
+        ("0 1 {'weight': 0.5}\n1 2 {'weight': 2, 'a': 1}\n2 0 {}\n", "weights are ignored"),
+        ("from,to,weight\n0,1,3\n1,2,3\n2,0,3\n", "ignored the column"),
+        ("0 1 0\n0 0 1\n1 0 0\n", "i sends to j"),
+        ("0 2 0\n0 0 3\n1 0 0\n", "weights are ignored"),
+        (
+            "5.0e-01 5.0e-01 0.0e+00\n0.0e+00 5.0e-01 5.0e-01\n5.0e-01 0.0e+00 5.0e-01\n",
+            "weights are ignored",
+        ),
+        ("0,1,2\n0,1,0\n0,0,1\n1,0,0\n", "i sends to j"),
+        (",0,1,2\n0,0.0,1.0,0.0\n1,0.0,0.0,1.0\n2,1.0,0.0,0.0\n", "i sends to j"),
+        ("node,c,b,a\nc,False,False,True\nb,True,False,False\na,False,True,False\n", "i sends to j"),
+    ] {
+        let list = read(text, EdgeList::read).unwrap();
+        assert_eq!(list.graph.edges().collect::<Vec<_>>(), [(0, 1), (1, 2), (2, 0)], "{text}");
+        assert!(list.notes.concat().contains(note), "{text}: {:?}", list.notes);
+    }
+}
+
+#[test]
+fn small_matrices_and_short_edge_lists_are_told_apart() {
+    for (text, nodes, edges) in [
+        ("0 1 1\n1 0 1\n1 1 0\n", 3, 6),
+        ("0.5 0.5\n0.5 0.5\n", 2, 2),
+        ("1 2\n2 1\n", 2, 2),
+        ("0 1\n1 1\n1 0\n", 2, 2),
+        ("0 1 2\n1 2 2\n2 3 2\n3 0 2\n", 4, 4),
+        ("0 1 0 0\n1 0 0 0\n0 0 0 0\n0 0 0 0\n", 4, 2),
+    ] {
+        let graph = read(text, EdgeList::read).unwrap().graph;
+        assert_eq!((graph.nodes(), graph.edges().count()), (nodes, edges), "{text}");
+    }
+}
+
+#[test]
 fn doubtful_edge_lists_are_refused_at_their_line() {
     for (text, place) in [
         ("0 1\n1 2 3\n2 0\n", "file:2"),
         ("left,right\n0,1\n1,0\n", "file:1"),
         ("0,1\n1,n/a\n1,0\n", "file:2"),
+        ("0 1 2\n1 2 3\n2 3 0\n3 0 1\n", "second neighbour"),
+        ("0 1 0 0\n0 0 1 0\n1 0 0\n0 0 0 1\n", "square matrix"),
         ("", "has 0"),
     ] {
         let error = read(text, EdgeList::read).unwrap_err();

@@ -1,9 +1,9 @@
-//! Timing, timetables and limits.
+//! Timing, schedules and limits.
 
 use approx::assert_relative_eq;
 use asyspa_log::{EventKind, Schedule};
 use asyspa_model::{Rational, Scalar, Time, Topology};
-use asyspa_run::{Algorithm, Plan, Simulation, Stop, Timetable, Timing};
+use asyspa_run::{Algorithm, FixedSchedule, Plan, Simulation, Stop, Timing};
 
 use crate::{Record, parabolas, plan, seconds};
 
@@ -60,13 +60,13 @@ fn a_run_whose_mass_is_gone_says_so() {
 }
 
 #[test]
-fn a_timetable_gives_the_hand_computed_weights() {
+fn a_fixed_schedule_gives_the_hand_computed_weights() {
     let ring = Topology::Ring(1).build(2, 0);
     let times = [vec![seconds(1.0), seconds(2.0)], vec![seconds(1.0), seconds(3.0)]];
     // Node 0's messages take no time, and node 1's arrive just as node 0 updates at 2, or later.
-    let timetable = Timetable::new(ring.clone(), &times, |from, _, _| seconds(2.0 * from as f64)).unwrap();
+    let schedule = FixedSchedule::new(ring.clone(), &times, |from, _, _| seconds(2.0 * from as f64)).unwrap();
     let plan = Plan::<Rational>::new(Algorithm::ASYSPA, ring, "0".parse().unwrap());
-    let run = Record::of(Simulation::new(&plan, &parabolas(2)).timetable(&timetable));
+    let run = Record::of(Simulation::new(&plan, &parabolas(2)).schedule(&schedule));
     let weights: Vec<_> = run.updates.iter().map(|(_, _, node)| node.y().to_string()).collect();
     assert_eq!(weights, ["1/2", "1", "3/4", "9/8"]);
     assert_eq!(run.outcome.stop, Stop::Timetable);
@@ -77,8 +77,8 @@ fn a_run_replayed_on_its_own_log_is_the_same_run() {
     let objective = parabolas(4);
     let with = |algorithm| plan::<f64>(algorithm, "ring:2", 4, "0.1/k").updates(200);
     let first = Record::of(Simulation::new(&with(Algorithm::NAIVE), &objective).timing(noisy(4)));
-    let timetable = Timetable::recorded(&first.log, &Schedule::new(&first.log).unwrap());
-    let replay = |algorithm| Record::of(Simulation::new(&with(algorithm), &objective).timetable(&timetable));
+    let schedule = FixedSchedule::recorded(&first.log, &Schedule::new(&first.log).unwrap());
+    let replay = |algorithm| Record::of(Simulation::new(&with(algorithm), &objective).schedule(&schedule));
     assert_eq!(replay(Algorithm::NAIVE).values(), first.values());
     let direct = Record::of(Simulation::new(&with(Algorithm::ASYSPA), &objective).timing(noisy(4)));
     assert_eq!(replay(Algorithm::ASYSPA).values(), direct.values());

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use approx::assert_relative_eq;
 use asyspa_log::{LogBuilder, Schedule};
 use asyspa_problems::Objective;
-use asyspa_run::{Algorithm, Logs, Progress, Simulation, Stop, Timetable, Timing, Training};
+use asyspa_run::{Algorithm, FixedSchedule, Logs, Progress, Simulation, Stop, Timing, Training};
 
 use crate::{parabolas, plan, seconds};
 
@@ -31,8 +31,8 @@ fn the_simulator_repeats_a_real_run_from_its_log() {
         let schedule = Schedule::new(&log).unwrap();
         assert!(schedule.strays().is_empty() && schedule.skew().is_none());
         assert!(schedule.messages().iter().all(|message| message.recv_event().is_some()));
-        let timetable = Timetable::recorded(&log, &schedule);
-        assert_eq!(Simulation::new(&plan, &objective).timetable(&timetable).run().unwrap().model, real.model);
+        let fixed = FixedSchedule::recorded(&log, &schedule);
+        assert_eq!(Simulation::new(&plan, &objective).schedule(&fixed).run().unwrap().model, real.model);
     }
 }
 

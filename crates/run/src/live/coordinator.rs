@@ -27,7 +27,7 @@ pub(super) fn share(total: u64, nodes: usize, node: usize) -> u64 {
     total / nodes as u64 + u64::from((node as u64) < total % nodes as u64)
 }
 
-pub(super) struct Census<'a> {
+pub(super) struct Coordinator<'a> {
     nodes: usize,
     planned: Option<u64>,
     observer: Observer<'a>,
@@ -43,7 +43,7 @@ pub(super) struct Census<'a> {
     pub accepted: Option<Vec<f64>>,
 }
 
-impl<'a> Census<'a> {
+impl<'a> Coordinator<'a> {
     pub fn new(nodes: usize, planned: Option<u64>, sampled: bool, observer: Observer<'a>) -> Self {
         Self {
             nodes,

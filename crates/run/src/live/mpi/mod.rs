@@ -1,10 +1,14 @@
 //! An MPI rank for each node.
 
+mod gather_logs;
+mod same_run;
+
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant, SystemTime};
 
 use asyspa_log::Sink;
-use asyspa_model::Time;
+use asyspa_model::{Time, words};
+use asyspa_problems::Objective;
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
@@ -15,13 +19,16 @@ use super::worker::{Ending, Worker, time};
 use super::{Progress, Training, outcome, wire};
 use crate::error::require;
 use crate::journal::Journal;
-use crate::{Outcome, RunError, Stop};
+use crate::{LogFolder, Outcome, Reference, RunError, RunSummary, Stop};
 
 /// How long a rank with nothing to do sleeps. MPI's own waits spin, and would starve the ranks
 /// that share its core.
 const NAP: Duration = Duration::from_micros(100);
 
-/// This process's place in an MPI job. Dropping it finalizes MPI.
+/// What a Rust program exits with when it panics.
+const PANIC_EXIT_CODE: i32 = 101;
+
+/// This process's place in an MPI job. Dropping it finalizes MPI, or in a panic ends the job.
 ///
 /// [`Self::agree`], [`Self::sum`] and [`Training::on_ranks`] must be called by every rank, in the
 /// same order.
@@ -31,11 +38,25 @@ pub struct Ranks {
     universe: Option<Universe>,
 }
 
+/// Finalizing waits for the other ranks, and they would wait forever for one that has panicked.
+impl Drop for Ranks {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.world.abort(PANIC_EXIT_CODE);
+        }
+    }
+}
+
 impl Ranks {
     /// Initializes MPI, which a process can do once.
     pub fn join() -> Result<Self, RunError> {
-        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+        let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| RunError::Setting("MPI is already initialized in this process".into()))?;
+        // Only this thread calls MPI, but others read data and wait for signals.
+        require!(
+            granted >= mpi::Threading::Funneled,
+            "this MPI library allows no other thread in a rank: use one that grants MPI_THREAD_FUNNELED"
+        );
         Ok(Self { world: universe.world(), universe: Some(universe) })
     }
 
@@ -69,12 +90,21 @@ impl Ranks {
         sum
     }
 
+    /// Rank 0's `bytes`, on every rank.
+    fn broadcast(&self, mut bytes: Vec<u8>) -> Vec<u8> {
+        let (first, mut length) = (self.world.process_at_rank(0), bytes.len() as u64);
+        first.broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        first.broadcast_into(&mut bytes[..]);
+        bytes
+    }
+
     /// Attaches room for every packet that this rank can have under way: a window on each link,
-    /// the census's, and the small ones. Twice that allows for fragmentation.
+    /// the coordinator's, and the small ones. Twice that allows for fragmentation.
     fn reserve(&mut self, out_degree: usize, dimension: usize) -> Result<(), RunError> {
         const ENVELOPE: usize = 512;
-        let census = if self.rank() == 0 { self.count() + 1 } else { 1 };
-        let large = out_degree * WINDOW as usize + census;
+        let coordinator = if self.rank() == 0 { self.count() + 1 } else { 1 };
+        let large = out_degree * WINDOW as usize + coordinator;
         let bytes = 2 * (large * (8 * dimension + ENVELOPE) + 4 * self.count() * ENVELOPE);
         require!(
             i32::try_from(bytes).is_ok(),
@@ -109,8 +139,39 @@ impl Ranks {
 }
 
 impl Training<'_> {
+    /// A whole MPI job: opens this rank's log, trains, closes the log and measures the result
+    /// against `reference`. Every rank calls it, and rank 0 gets the summary.
+    pub fn summarized_on_ranks(
+        &self,
+        ranks: &mut Ranks,
+        reference: &Reference,
+        folder: Option<&LogFolder>,
+        observer: impl FnMut(&Progress<'_>) -> ControlFlow<()>,
+    ) -> Result<Option<RunSummary>, RunError> {
+        let (me, count) = (ranks.rank(), ranks.count());
+        // Before the logs are opened, which empties those of an earlier run.
+        ranks.agree(self.compare_with_first(ranks).and_then(|()| self.check()))?;
+        let opened = folder.map_or(Ok(Vec::new()), |folder| folder.create(me..me + 1, count));
+        let mut logs = ranks.agree(opened)?;
+        let outcome = self.on_ranks(ranks, logs.first_mut().map(|log| log as _), observer)?;
+        ranks.agree(folder.map_or(Ok(()), |folder| folder.finish(logs)))?;
+        let gathered = folder.filter(|folder| folder.gathered);
+        let copied = ranks.agree(gathered.map_or(Ok(0), |folder| ranks.gather_logs(folder)))?;
+        let problem = &reference.problem;
+        let total = |x: &[f64]| if count == 1 { problem.total(x) } else { ranks.sum(problem.value(me, x)) };
+        let mut summary = RunSummary::new(self.plan, &outcome, reference, total);
+        summary.notes.extend((copied > 0).then(|| {
+            format!(
+                "copied {} to rank 0, which does not share the others' folder",
+                words::count(copied, "log")
+            )
+        }));
+        Ok((me == 0).then_some(summary))
+    }
+
     /// Runs this rank's node, and returns the outcome of all. The objective is asked only about
-    /// this rank's summand, and `observer` is called on rank 0 alone.
+    /// this rank's summand, and `observer` is called on rank 0 alone. Ranks whose plans differ, or
+    /// the descriptions of their problems, are refused.
     ///
     /// `sink` is flushed before each broadcast, so the logs of a killed job agree with each other.
     /// Their times are the host's clock. After an error, leave `ranks` alone and exit.
@@ -122,20 +183,21 @@ impl Training<'_> {
     ) -> Result<Outcome, RunError> {
         let (me, count, nodes) = (ranks.rank(), ranks.count(), self.plan.nodes());
         let mut journal = Journal::new(sink.map(|sink| sink as &mut dyn Sink), None);
-        let prepared = self.checked_clocks().and_then(|clocks| {
-            require!(
-                nodes == count,
-                "this run has {nodes} nodes: start it with mpiexec -n {nodes}, not {count}"
-            );
-            ranks.reserve(self.plan.graph.out_neighbours(me).len(), self.objective.dimension())?;
-            if me == 0 {
-                journal.meta(|| self.plan.meta())?;
-            }
-            Ok(clocks[me])
-        });
+        let prepared =
+            self.compare_with_first(ranks).and_then(|()| self.checked_clocks()).and_then(|clocks| {
+                require!(
+                    nodes == count,
+                    "this run has {nodes} nodes: start it with mpiexec -n {nodes}, not {count}"
+                );
+                ranks.reserve(self.plan.graph.out_neighbours(me).len(), self.objective.dimension())?;
+                if me == 0 {
+                    journal.meta(|| self.plan.meta())?;
+                }
+                Ok(clocks[me])
+            });
         let clock = ranks.agree(prepared)?;
-        let census = (me == 0).then(|| self.census(&mut observer));
-        let ending = Worker::new(self, me, clock, &mut Buffered(&ranks.world), journal, census).run();
+        let coordinator = (me == 0).then(|| self.coordinator(&mut observer));
+        let ending = Worker::new(self, me, clock, &mut Buffered(&ranks.world), journal, coordinator).run();
         if let Err(RunError::Silent { ranks: silent }) = ending {
             std::mem::forget(ranks.universe.take());
             // Rank 0 waits for every rank, so if it lives it can tell the whole story.

@@ -6,9 +6,9 @@ use std::ops::{ControlFlow, Range};
 
 use asyspa_model::{Digraph, Scalar, Time};
 
-use super::Update;
+use super::Snapshot;
 use super::network::Network;
-use crate::algorithms::Pacing;
+use crate::algorithm::Pacing;
 use crate::error::require;
 use crate::{Plan, RunError};
 
@@ -17,7 +17,7 @@ use crate::{Plan, RunError};
 /// SynSPA cannot keep to such times. Its k-th round takes as long as the slowest node's k-th gap
 /// or message, and it makes as many rounds as the node with the fewest updates.
 #[derive(Clone, Debug)]
-pub struct Timetable {
+pub struct FixedSchedule {
     pub(super) graph: Digraph,
     /// In causal order.
     pub(super) steps: Vec<(Time, Step)>,
@@ -34,7 +34,7 @@ pub(super) enum Step {
     Arrival(usize),
 }
 
-impl Timetable {
+impl FixedSchedule {
     /// Node i updates at `updates[i]`, which must be positive and increasing, and sends to all its
     /// out-neighbours at time 0 and at each update. `delay(from, to, sent)` is a message's time
     /// on the way. It is used by the receiver's first update that is later than its sending and no
@@ -119,14 +119,14 @@ impl Timetable {
         self.waits().into_iter().flatten().max().unwrap_or_default()
     }
 
-    /// The timetable that `plan`'s algorithm would keep.
+    /// The schedule that `plan`'s algorithm would keep.
     pub(super) fn fitted_to<S: Scalar>(&self, plan: &Plan<S>) -> Result<Cow<'_, Self>, RunError> {
         let pacing = plan.algorithm.pacing;
         require!(
             pacing != Pacing::Alone,
             "the centralized method has no network, so it cannot follow a schedule"
         );
-        require!(self.graph == plan.graph, "the plan's graph must be the timetable's");
+        require!(self.graph == plan.graph, "the plan's graph must be the schedule's");
         if pacing == Pacing::Free {
             return Ok(Cow::Borrowed(self));
         }
@@ -139,7 +139,7 @@ impl Timetable {
         Self::new(self.graph.clone(), &vec![ends; waits.len()], |_, _, _| Time::ZERO).map(Cow::Owned)
     }
 
-    pub(super) fn drive<S: Scalar, F: FnMut(&Update<'_, S>) -> ControlFlow<()>>(
+    pub(super) fn drive<S: Scalar, F: FnMut(&Snapshot<'_, S>) -> ControlFlow<()>>(
         &self,
         network: &mut Network<'_, S, F>,
     ) -> io::Result<()> {

@@ -4,12 +4,12 @@ use asyspa_problems::{Objective, Optimum, Problem};
 
 /// A problem and its optimum, where that is known.
 #[derive(Clone, Debug)]
-pub struct Yardstick {
+pub struct Reference {
     pub(crate) problem: Problem,
     pub(crate) optimum: Option<Optimum>,
 }
 
-impl Yardstick {
+impl Reference {
     /// Runs the reference solver, if the problem needs it and has not skipped it.
     pub fn new(problem: &Problem) -> Self {
         Self { problem: problem.clone(), optimum: problem.optimum().cloned() }
