@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use asyspa_log::{EventLog, LogError, ReadOptions, Rename, TimeUnit};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reading the log")]
 pub struct LogFormat {
     /// Read a field from a column with another name, such as node=worker (may be repeated)

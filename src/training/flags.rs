@@ -35,9 +35,9 @@ pub struct MethodFlags {
     /// file with an edge list or a matrix [default: exponential]
     #[arg(long)]
     pub graph: Option<String>,
-    /// The algorithm
-    #[arg(long, default_value = "asyspa", ignore_case = true, value_parser = algorithms())]
-    pub algorithm: Algorithm,
+    /// The algorithm [default: asyspa]
+    #[arg(long, ignore_case = true, value_parser = algorithms())]
+    pub algorithm: Option<Algorithm>,
     /// ρ(k), such as 0.01, 0.1/sqrt(k) or "0.1 until 80, then 0.01", or a file of its values
     /// [default: one that suits the problem]
     #[arg(long, value_name = "RHO")]

@@ -33,6 +33,10 @@ pub struct Defaults {
     pub periods: [Time; 2],
     /// This process's rank, and the number of ranks.
     pub mpi: Option<(usize, usize)>,
+    /// Whether every link is to go both ways.
+    pub undirected: bool,
+    /// Whether the nodes only average, and so need different starts.
+    pub averages: bool,
     /// The rest comes from a recorded run, which also sets the run's length.
     pub graph: Option<Graph>,
     pub problem: Option<ProblemSpec>,
@@ -54,11 +58,10 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(flags: &Flags, mut defaults: Defaults, mut inputs: Inputs) -> anyhow::Result<Self> {
-        let method = &flags.method;
+        let (method, algorithm) = (&flags.method, flags.method.algorithm.unwrap_or(Algorithm::ASYSPA));
         let is_recorded = defaults.graph.is_some();
         let graph = defaults.graph.take().map_or_else(|| inputs.graph(method.graph.as_deref()), Ok)?;
-        let ranks =
-            defaults.mpi.map(|(_, ranks)| ranks).filter(|_| method.algorithm != Algorithm::CENTRALIZED);
+        let ranks = defaults.mpi.map(|(_, ranks)| ranks).filter(|_| algorithm != Algorithm::CENTRALIZED);
         let counts = [
             ("--nodes", method.nodes.map(|nodes| nodes as usize)),
             ("the graph", graph.nodes()),
@@ -72,14 +75,22 @@ impl Setup {
         let nodes = agreed(counts.into_iter().chain([("the problem", Some(problem.nodes()))]))?;
         inputs.notes.extend_from_slice(problem.notes());
 
-        let graph = graph.build(nodes, method.seed)?;
+        let mut graph = graph.build(nodes, method.seed)?;
+        if defaults.undirected && !is_recorded && graph.undirected() != graph {
+            graph = graph.undirected();
+            inputs.notes.push("each link is used in both directions, as Metropolis weights need".into());
+        }
         if !graph.is_strongly_connected() {
             inputs.notes.push("the graph is not strongly connected, so the nodes need not agree".into());
         }
-        let plan = Plan::for_problem(method.algorithm, graph, problem);
-        let plan =
-            start(flags, defaults.start.take(), problem, &mut inputs)?.into_iter().fold(plan, Plan::start);
-        let plan = method.stepsize.or(defaults.stepsize).into_iter().fold(plan, Plan::stepsize);
+        let plan = Plan::for_problem(algorithm, graph, problem);
+        let plan = match start(flags, defaults.start.take(), problem, &mut inputs)? {
+            Some(start) => plan.start(start),
+            None if defaults.averages => plan.spread_out(problem),
+            None => plan,
+        };
+        let given = method.stepsize.as_ref().map(|input| input.noted_in(&mut inputs));
+        let plan = given.or(defaults.stepsize).into_iter().fold(plan, Plan::stepsize);
         let has_target = flags.limits.target.is_some();
         let is_limited = flags.limits.time.is_some() || is_recorded;
         let updates = flags.limits.updates.or((!is_limited).then(|| plan.usual_updates(problem, has_target)));

@@ -83,6 +83,12 @@ fn spell(flag: &Arg, value: &Value, folder: &Path) -> anyhow::Result<Vec<OsStrin
             let spelled: Result<Vec<_>, _> = items.iter().map(|item| spell(flag, item, folder)).collect();
             return Ok(spelled?.concat());
         }
+        Value::Table(constants) if long == "set" => {
+            return Ok(constants
+                .iter()
+                .map(|(name, value)| format!("--set={name}={value}").into())
+                .collect());
+        }
         Value::String(text) => located(flag, text, folder).into_os_string(),
         other => serde_json::to_string(other)?.into(),
     };
@@ -97,6 +103,7 @@ fn located(flag: &Arg, text: &str, folder: &Path) -> PathBuf {
     let is_path = match flag.get_long() {
         Some("graph") => text.parse::<asyspa_model::Topology>().is_err() && beside.is_file(),
         Some("problem") => !super::inputs::is_kind(text) && beside.is_file(),
+        Some("rule") => asyspa_rule::Rule::built_in(text).is_err(),
         Some("start") => beside.is_file(),
         Some("stepsize") => text.parse::<asyspa_model::Stepsize>().is_err() && beside.is_file(),
         _ => flag.get_value_parser().type_id() == std::any::TypeId::of::<PathBuf>() && text != "-",

@@ -93,6 +93,38 @@ fn a_fault_is_reported_as_it_fired_and_the_audit_agrees() {
 }
 
 #[test]
+fn a_rule_runs_from_flags_from_a_run_file_and_from_its_own_log() {
+    let sandbox = Sandbox::new();
+    let heavy_ball = "format = 1\nestimate = 'x'\n[constants]\nbeta = 0\n[start]\nv = '0'\n[update]\n\
+                      v = 'beta * prev(v) + gradient(prev(x))'\nx = 'pull(x) - rho(k) * v'\n";
+    sandbox.write("setup/ball.toml", heavy_ball);
+    sandbox.write(
+        "setup/run.toml",
+        "rule = 'ball.toml'\nweights = 'metropolis'\nloss = 0.1\n[set]\nbeta = 0.5\n",
+    );
+    let common = "simulate --graph ring --problem quadratic --beta 0.3 --updates 400";
+    let first = sandbox.json(&format!("{common} --config setup/run.toml --log file.jsonl"));
+    sandbox.json(&format!(
+        "{common} --rule setup/ball.toml --set beta=0.5 --weights metropolis --loss 0.1 --log flags.jsonl"
+    ));
+    assert!(sandbox.read("file.jsonl") == sandbox.read("flags.jsonl") && number(&first["lost"]) > 40.0);
+    let again =
+        |flags: &str| number(&sandbox.json(&format!("simulate --schedule file.jsonl {flags}"))["model"][0]);
+    approx::assert_relative_eq!(again(""), number(&first["model"][0]), max_relative = 1e-12);
+    assert!((again("--set beta=0") - again("")).abs() > 1e-3);
+}
+
+#[test]
+fn a_rule_without_gradients_averages_the_centres() {
+    let summary = Sandbox::new().json("simulate --rule push-sum --beta 0.6 --updates 2000");
+    approx::assert_relative_eq!(
+        number(&summary["z"]["3"][0]),
+        number(&summary["optimum"][0]),
+        max_relative = 1e-12
+    );
+}
+
+#[test]
 fn a_saved_model_is_the_next_runs_start() {
     let sandbox = Sandbox::new();
     let first = sandbox.json("simulate --problem logistic --target 0.01 --save model.json");
@@ -112,6 +144,9 @@ fn bad_flags_name_their_cause_and_spare_the_inputs() {
         ("--graph edges.txt --nodes 3", "the graph gives 2"),
         ("--graph rign", "ring:M"),
         ("--problem quadric", "quadratic"),
+        ("--rule ad-psgd", "grad_point"),
+        ("--rule sgp --set momentun=1", "momentum"),
+        ("--set momentum=1", "--rule"),
         ("--min-weight 1", "below 1"),
         ("--fault crash:node=9", "0 to 3"),
         ("--problem logistic --no-reference --target 0.1", "--target needs"),

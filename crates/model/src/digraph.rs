@@ -86,6 +86,14 @@ impl Digraph {
         self.out.iter().enumerate().flat_map(|(from, out)| out.iter().map(move |&to| (from, to)))
     }
 
+    /// This graph with every edge in both directions.
+    #[must_use]
+    pub fn undirected(&self) -> Self {
+        let mut out = self.out.clone();
+        self.edges().for_each(|(from, to)| out[to].push(from));
+        Self::from_lists(out)
+    }
+
     /// The strongly connected components, each sorted, in order of their first node.
     pub fn components(&self) -> Vec<Vec<usize>> {
         let mut graph = petgraph::graph::DiGraph::<(), (), usize>::default();

@@ -4,7 +4,8 @@
 
 use asyspa_model::{Time, Topology};
 use asyspa_problems::{Objective, Problem, ProblemSpec};
-use asyspa_run::{Algorithm, Node, Payload, Plan, Simulation, Timing};
+use asyspa_rule::Rule;
+use asyspa_run::{Algorithm, Node, Payload, Plan, Simulation, Timing, Weights};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
 const NODES: usize = 12;
@@ -36,6 +37,17 @@ fn simulator(criterion: &mut Criterion) {
     ] {
         let simulate = || Simulation::new(&plan, &problem).timing(timing.clone()).run().unwrap();
         group.bench_function(name, |bencher| bencher.iter(simulate));
+    }
+    for (name, graph, weights) in [
+        ("asyspa", Topology::Ring(2).build(NODES, 0), Weights::Equal),
+        ("gradient-tracking", Topology::Ring(1).build(NODES, 0).undirected(), Weights::Metropolis),
+    ] {
+        let (rule, plan) =
+            (Rule::built_in(name).unwrap(), Plan::new(Algorithm::ASYSPA, graph, stepsize).updates(UPDATES));
+        let simulate = || {
+            Simulation::new(&plan, &problem).timing(rates(0.0)).rule(&rule).weights(weights).run().unwrap()
+        };
+        group.bench_function(format!("rule {name}, equal rates"), |bencher| bencher.iter(simulate));
     }
     group.finish();
 }

@@ -49,6 +49,11 @@ impl Algorithm {
         self.name.as_str()
     }
 
+    /// The name of the built-in rule that states its equations.
+    pub fn rule_name(&self) -> &'static str {
+        if self.name == AlgorithmName::Asyspa { "asyspa" } else { "gradient-push" }
+    }
+
     /// The last k of the step ρ(own) + … + ρ(k), from the node's counter and the largest received.
     #[inline]
     pub(crate) fn last_index(self, own: u64, heard: u64) -> u64 {

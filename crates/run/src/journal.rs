@@ -2,7 +2,7 @@
 
 use std::io;
 
-use asyspa_log::{Meta, Sink, UpdateRecord};
+use asyspa_log::{MessageRecord, Meta, Sink, UpdateRecord};
 use asyspa_model::{Scalar, Time};
 
 use crate::Node;
@@ -54,13 +54,57 @@ impl<'a> Journal<'a> {
     }
 
     #[inline]
-    pub fn send(&mut self, time: Time, link: Link, share: Option<f64>) -> io::Result<()> {
-        self.write(time, link.from, |sink, time, _| sink.send(time, link.from, link.to, Some(link.id), share))
+    pub fn send(
+        &mut self,
+        time: Time,
+        link: Link,
+        channel: Option<&str>,
+        share: Option<f64>,
+    ) -> io::Result<()> {
+        self.write(time, link.from, |sink, time, _| {
+            let mut record = MessageRecord::default();
+            (record.id, record.channel, record.share) = (Some(link.id), channel, share);
+            sink.send_with(time, link.from, link.to, &record)
+        })
     }
 
     #[inline]
-    pub fn recv(&mut self, time: Time, link: Link) -> io::Result<()> {
-        self.write(time, link.to, |sink, time, _| sink.recv(time, link.to, link.from, Some(link.id)))
+    pub fn recv(
+        &mut self,
+        time: Time,
+        link: Link,
+        channel: Option<&str>,
+        weight: Option<f64>,
+    ) -> io::Result<()> {
+        self.write(time, link.to, |sink, time, _| {
+            let mut record = MessageRecord::default();
+            (record.id, record.channel, record.weight) = (Some(link.id), channel, weight);
+            sink.recv_with(time, link.to, link.from, &record)
+        })
+    }
+
+    /// Logs a rule's variables: for an update with the name of its phase, if it has one, and for `None`
+    /// as the node's start.
+    #[inline]
+    pub fn variables<'v, S: Scalar>(
+        &mut self,
+        time: Time,
+        node: usize,
+        update: Option<Option<&str>>,
+        values: impl Iterator<Item = (&'v str, &'v [S])>,
+    ) -> io::Result<()> {
+        self.write(time, node, |sink, time, _| {
+            let values: Vec<(&str, Vec<f64>)> =
+                values.map(|(name, value)| (name, value.iter().map(S::approximate).collect())).collect();
+            let variables: Vec<_> = values.iter().map(|(name, value)| (*name, &value[..])).collect();
+            let mut record = UpdateRecord::default();
+            (record.variables, record.phase) = (&variables, update.flatten());
+            if update.is_some() {
+                sink.update(time, node, &record)
+            } else {
+                sink.init_with(time, node, &record)
+            }
+        })
     }
 
     #[inline]

@@ -58,7 +58,10 @@ pub use reference::Reference;
 #[allow(deprecated, reason = "this is where the earlier names are kept")]
 pub use renamed::{Message, Summary, Timetable, Update, Yardstick};
 pub use shard::Shard;
-pub use simulator::{Fault, FaultKind, Fired, FixedSchedule, Simulation, Snapshot};
+pub use simulator::{
+    Fault, FaultKind, Fired, FixedSchedule, RuleOutcome, RuleSimulation, RuleSnapshot, Simulation, Snapshot,
+    Weights,
+};
 pub use summary::RunSummary;
 pub use timing::{Delay, Timing};
 pub use watch::Watch;

@@ -28,11 +28,16 @@ pub struct Outcome<S = f64> {
 }
 
 pub(crate) fn mean_estimate<S: Scalar>(nodes: &[Node<S>]) -> Vec<S> {
-    let mut sum = vec![S::zero(); nodes.first().map_or(0, |node| node.z().len())];
-    for node in nodes {
-        sum.iter_mut().zip(node.z()).for_each(|(sum, z)| *sum += z);
+    mean(nodes.iter().map(Node::z))
+}
+
+pub(crate) fn mean<'a, S: Scalar>(points: impl ExactSizeIterator<Item = &'a [S]>) -> Vec<S> {
+    let (count, mut sum) = (S::count(points.len()), Vec::new());
+    for point in points {
+        sum.resize(point.len(), S::zero());
+        sum.iter_mut().zip(point).for_each(|(sum, entry)| *sum += entry);
     }
-    sum.into_iter().map(|sum| sum / S::count(nodes.len())).collect()
+    sum.into_iter().map(|sum| sum / &count).collect()
 }
 
 /// Why a run ended.

@@ -26,9 +26,23 @@ impl Plan {
     /// A plan with the start, the stepsize and the description of `problem`, and no limit yet.
     pub fn for_problem(algorithm: Algorithm, graph: Digraph, problem: &Problem) -> Self {
         let rho = problem.suggested_stepsize();
-        let scaled = Stepsize::new(rho.scale() / work(algorithm, problem) as f64, rho.shift(), rho.alpha());
-        let plan = Self::new(algorithm, graph, scaled.unwrap_or(rho));
+        let plan =
+            Self::new(algorithm, graph, rho.divided_by(work(algorithm, problem) as f64).unwrap_or(rho));
         plan.start(vec![problem.start(); problem.nodes()]).problem(problem.spec().to_json())
+    }
+
+    /// Gives the nodes different values to average: each starts one unit step down its own gradient,
+    /// which on `quadratic` is its centre.
+    #[must_use]
+    pub fn spread_out(self, objective: &dyn Objective) -> Self {
+        let step = |node| {
+            let (start, mut gradient) =
+                (self.start_of(node, objective.dimension()), vec![0.0; objective.dimension()]);
+            objective.subgradient(node, &start, &mut gradient);
+            start.iter().zip(gradient).map(|(x, gradient)| x - gradient).collect()
+        };
+        let points = (0..self.nodes().min(objective.nodes())).map(step).collect();
+        self.start(points)
     }
 
     /// The number of updates that suits `problem`. A run that stops at a target error gets 20 times
@@ -123,10 +137,12 @@ impl<S: Scalar> Plan<S> {
         Ok(())
     }
 
+    pub(crate) fn start_of(&self, node: usize, dimension: usize) -> Vec<S> {
+        self.start.as_ref().map_or_else(|| vec![S::zero(); dimension], |start| start[node].clone())
+    }
+
     pub(crate) fn node(&self, node: usize, dimension: usize) -> Node<S> {
-        let start =
-            self.start.as_ref().map_or_else(|| vec![S::zero(); dimension], |start| start[node].clone());
-        Node::new(self.algorithm, self.stepsize, start)
+        Node::new(self.algorithm, self.stepsize, self.start_of(node, dimension))
     }
 
     /// The weight below which a node waits.

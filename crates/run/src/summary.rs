@@ -2,19 +2,25 @@
 
 use std::fmt;
 
+use asyspa_files::escape;
 use asyspa_model::words::{count, digits, number, point};
+use asyspa_problems::Objective;
+use asyspa_rule::Rule;
 use serde::{Serialize, Serializer};
 
 use crate::watch::worse;
-use crate::{Fault, Fired, Node, Outcome, Plan, Reference, Stop};
+use crate::{Fault, Fired, Node, Outcome, Plan, Reference, RuleOutcome, Stop};
 
 /// The result of a run, as JSON or as text. A value that is unknown or not finite is JSON's `null`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct RunSummary {
     format: u32,
-    /// The algorithm's name.
+    /// The algorithm's name, or `rule`.
     pub algorithm: &'static str,
+    /// The name of the rule that was simulated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<String>,
     /// The problem's kind.
     pub problem: String,
     /// The number of nodes.
@@ -28,6 +34,9 @@ pub struct RunSummary {
     pub updates: u64,
     /// The messages sent to other nodes.
     pub messages: u64,
+    /// Under a rule, the messages that lossy links dropped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lost: Option<u64>,
     /// The real time that training took.
     pub seconds: f64,
     /// The simulated time of the last update.
@@ -68,6 +77,36 @@ impl RunSummary {
     /// Measures a real run. `total` gives f at a point, and is called in the same order on every
     /// MPI rank.
     pub fn new(plan: &Plan, outcome: &Outcome, reference: &Reference, total: impl Fn(&[f64]) -> f64) -> Self {
+        let outcome = RuleOutcome {
+            estimates: outcome.nodes.iter().map(|node| node.z().to_vec()).collect(),
+            model: outcome.model.clone(),
+            node_updates: outcome.nodes.iter().map(Node::updates).collect(),
+            messages: outcome.messages,
+            lost: 0,
+            time: outcome.time,
+            stop: outcome.stop,
+            fault: outcome.fault,
+        };
+        Self::measure(plan, outcome, reference, total)
+    }
+
+    /// Measures a simulated run of `rule`.
+    pub fn of_rule(plan: &Plan, rule: &Rule, outcome: RuleOutcome, reference: &Reference) -> Self {
+        let (rule, lost) = (Some(rule.name().to_owned()), Some(outcome.lost));
+        Self {
+            algorithm: "rule",
+            rule,
+            lost,
+            ..Self::measure(plan, outcome, reference, |x| reference.problem.total(x))
+        }
+    }
+
+    fn measure(
+        plan: &Plan,
+        outcome: RuleOutcome,
+        reference: &Reference,
+        total: impl Fn(&[f64]) -> f64,
+    ) -> Self {
         let Reference { problem, optimum } = reference;
         let gap = |x: &[f64]| {
             // Only rank 0 knows f*, but every rank must add its part of f.
@@ -78,16 +117,18 @@ impl RunSummary {
         Self {
             format: 1,
             algorithm: plan.algorithm.name(),
+            rule: None,
+            lost: None,
             problem: problem.spec().kind().to_owned(),
             nodes: plan.nodes(),
             stepsize: plan.stepsize,
             stop: outcome.stop,
-            updates: outcome.updates,
+            updates: outcome.node_updates.iter().sum(),
             messages: outcome.messages,
             seconds: outcome.time.seconds(),
             virtual_seconds: None,
-            diverged: outcome.nodes.iter().flat_map(Node::z).any(|entry| !entry.is_finite()),
-            gap: outcome.nodes.iter().filter_map(|node| gap(node.z())).reduce(worse),
+            diverged: outcome.estimates.iter().flatten().any(|entry| !entry.is_finite()),
+            gap: outcome.estimates.iter().filter_map(|z| gap(z)).reduce(worse),
             averaged_error: reference.gap_given(&outcome.model, || f).map(|gap| reference.averaged(gap)),
             f,
             f_star: optimum.as_ref().map(|optimum| optimum.value),
@@ -95,10 +136,10 @@ impl RunSummary {
             samples: problem.samples(),
             fault: None,
             notes: Vec::new(),
-            node_updates: outcome.nodes.iter().map(Node::updates).collect(),
+            node_updates: outcome.node_updates,
             optimum: optimum.as_ref().map(|optimum| optimum.point.clone()),
-            model: outcome.model.clone(),
-            z: outcome.nodes.iter().map(|node| node.z().to_vec()).collect(),
+            model: outcome.model,
+            z: outcome.estimates,
         }
     }
 
@@ -113,15 +154,18 @@ impl RunSummary {
             Some(simulated) => format!("{} s simulated, in {} s", number(simulated), number(self.seconds)),
             None => format!("{} s", number(self.seconds)),
         };
+        let lost = self.lost.filter(|&lost| lost > 0).map(|lost| format!(", {lost} of them lost"));
         let mut rows = vec![
-            ("updates", format!("{}, with {} messages", self.updates, self.messages)),
+            (
+                "updates",
+                format!("{}, with {} messages{}", self.updates, self.messages, lost.unwrap_or_default()),
+            ),
             ("time", time),
             ("stopped", self.stop_in_words().to_owned()),
         ];
         rows.extend(self.fault.map(|(fault, fired)| ("fault", fault.story(fired))));
-        rows.extend(
-            self.diverged.then(|| ("diverged", "try a smaller --stepsize or a larger --min-weight".into())),
-        );
+        let or_weight = if self.rule.is_none() { " or a larger --min-weight" } else { "" };
+        rows.extend(self.diverged.then(|| ("diverged", format!("try a smaller --stepsize{or_weight}"))));
         let unknown = || "unknown, without a reference optimum".to_owned();
         rows.push((
             "gap",
@@ -153,7 +197,8 @@ impl RunSummary {
 
 impl fmt::Display for RunSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { algorithm, problem, nodes, stepsize, .. } = self;
+        let Self { problem, nodes, stepsize, .. } = self;
+        let algorithm = escape::terminal(self.rule.as_deref().unwrap_or(self.algorithm));
         writeln!(f, "{algorithm} on {}, problem {problem}, stepsize {stepsize}", count(*nodes, "node"))?;
         self.rows().iter().try_for_each(|(label, text)| writeln!(f, "  {label:<9}{text}"))?;
         self.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use asyspa_model::{Axis, Figure, Role, Series, Time};
 
-use crate::outcome::mean_estimate;
-use crate::{Progress, Reference, Snapshot};
+use crate::outcome::mean;
+use crate::{Node, Progress, Reference, RuleSnapshot, Snapshot};
 
 /// Beyond this many nodes, a simulation's samples leave out the worst node.
 const MOST_NODES_SAMPLED: usize = 100;
@@ -41,15 +41,31 @@ impl<'a> Watch<'a> {
     /// Observes an update of a simulation.
     #[inline]
     pub fn simulated(&mut self, update: &Snapshot<'_>) -> ControlFlow<()> {
-        if update.count < self.next {
+        self.sample(update.time, update.count, update.nodes.iter().map(Node::z))
+    }
+
+    /// Observes an update of a simulated rule.
+    #[inline]
+    pub fn simulated_rule(&mut self, update: &RuleSnapshot<'_>) -> ControlFlow<()> {
+        self.sample(update.time, update.count, update.estimates())
+    }
+
+    #[inline]
+    fn sample<'z>(
+        &mut self,
+        time: Time,
+        updates: u64,
+        estimates: impl ExactSizeIterator<Item = &'z [f64]> + Clone,
+    ) -> ControlFlow<()> {
+        if updates < self.next {
             return ControlFlow::Continue(());
         }
-        self.next = next_sample(update.count, update.nodes.len());
-        if self.plots_worst && update.nodes.len() <= MOST_NODES_SAMPLED {
-            let worst = update.nodes.iter().filter_map(|node| self.reference.gap(node.z())).reduce(worse);
-            self.worst.extend(worst.map(|gap| (update.time.seconds(), gap)));
+        self.next = next_sample(updates, estimates.len());
+        if self.plots_worst && estimates.len() <= MOST_NODES_SAMPLED {
+            let worst = estimates.clone().filter_map(|z| self.reference.gap(z)).reduce(worse);
+            self.worst.extend(worst.map(|gap| (time.seconds(), gap)));
         }
-        self.record(update.time, self.reference.gap(&mean_estimate(update.nodes)))
+        self.record(time, self.reference.gap(&mean(estimates)))
     }
 
     /// Observes a real run.
@@ -78,7 +94,7 @@ impl<'a> Watch<'a> {
         let clock = if is_long { Axis::log(clock) } else { Axis::linear(clock) };
         let figure = Figure::new("gap", "The gap to the optimum", clock, Axis::log("f − f*"))
             .captioned("Sampled after every ten updates for each node, and later after every 2% of the run.");
-        let curves = [("mean of the nodes' z", &self.mean), ("worst node", &self.worst)];
+        let curves = [("mean of the estimates", &self.mean), ("worst node", &self.worst)];
         let sampled = curves.into_iter().filter(|(_, points)| !points.is_empty());
         let figure = sampled
             .fold(figure, |all, (label, points)| all.with(Series::new(label, Role::Data, points.clone())));

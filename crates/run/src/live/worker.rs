@@ -165,7 +165,7 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
         let (from, first, message) = (self.me, self.sent, Arc::new(message));
         let links = || peers.iter().zip(first..).map(|(&to, id)| Link { from, to, id });
         self.log(|worker, time| {
-            links().try_for_each(|link| worker.journal.send(time, link, None))?;
+            links().try_for_each(|link| worker.journal.send(time, link, None, None))?;
             if P::GRACE.is_some() { worker.journal.flush() } else { Ok(()) }
         });
         links().for_each(|Link { to, id, .. }| {
@@ -232,7 +232,7 @@ impl<'a, 's, 'o, P: Port> Worker<'a, 's, 'o, P> {
         for (_, link, message) in held.extract_if(.., is_due) {
             self.state.receive(&message);
             self.heard_since_update += 1;
-            self.log(|worker, time| worker.journal.recv(time, link));
+            self.log(|worker, time| worker.journal.recv(time, link, None, None));
             if self.links.use_one_from(link.from) && !stopped {
                 self.port.send(link.from, Packet::Ack);
             }

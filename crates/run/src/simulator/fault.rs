@@ -28,10 +28,28 @@ pub enum FaultKind {
     Crash,
     /// The node logs times from a clock that is off by a constant.
     ClockSkew,
+    /// The node sends its whole mass to each neighbour, and keeps only its share.
+    UndividedSend,
+    /// The node sends the values of its previous broadcast.
+    StaleMessage,
+    /// The node sends each variable as it was just after mixing.
+    SentBeforeStep,
+    /// Of the messages from one sender, the node keeps only the last to arrive.
+    OverwrittenMailbox,
+    /// The same, and it uses a sender's last message again until another comes.
+    UnclearedMailbox,
+    /// The node uses the messages of its previous update once more.
+    ReusedMessages,
+    /// The node logs a message before one update, and uses it in the next.
+    LateUse,
+    /// The node reads the sender's present values in place of those that were sent.
+    LiveReference,
+    /// The node gives a message the share or weight of the link in the other direction.
+    TransposedWeights,
 }
 
 impl FaultKind {
-    /// Every kind.
+    /// The kinds that can be planted in the hand-written node.
     pub const ALL: &[Self] = &[
         Self::LostMessage,
         Self::DuplicateMessage,
@@ -42,6 +60,33 @@ impl FaultKind {
         Self::Crash,
         Self::ClockSkew,
     ];
+
+    /// The kinds that can be planted in the nodes of a rule.
+    pub const WITH_RULE: &[Self] = &[
+        Self::LostMessage,
+        Self::DuplicateMessage,
+        Self::WrongDegree,
+        Self::Crash,
+        Self::ClockSkew,
+        Self::UndividedSend,
+        Self::StaleMessage,
+        Self::SentBeforeStep,
+        Self::OverwrittenMailbox,
+        Self::UnclearedMailbox,
+        Self::ReusedMessages,
+        Self::LateUse,
+        Self::LiveReference,
+        Self::TransposedWeights,
+    ];
+
+    /// The kinds of both lists.
+    pub fn every() -> Vec<Self> {
+        Self::ALL
+            .iter()
+            .chain(Self::WITH_RULE.iter().filter(|kind| !Self::ALL.contains(kind)))
+            .copied()
+            .collect()
+    }
 
     /// Its name on the command line.
     pub fn name(&self) -> &'static str {
@@ -54,6 +99,15 @@ impl FaultKind {
             Self::GradientAtW => "gradient-at-w",
             Self::Crash => "crash",
             Self::ClockSkew => "clock-skew",
+            Self::UndividedSend => "undivided-send",
+            Self::StaleMessage => "stale-message",
+            Self::SentBeforeStep => "sent-before-step",
+            Self::OverwrittenMailbox => "overwritten-mailbox",
+            Self::UnclearedMailbox => "uncleared-mailbox",
+            Self::ReusedMessages => "reused-messages",
+            Self::LateUse => "late-use",
+            Self::LiveReference => "live-reference",
+            Self::TransposedWeights => "transposed-weights",
         }
     }
 }
@@ -124,7 +178,7 @@ impl FromStr for Fault {
 
     fn from_str(text: &str) -> Result<Self, RunError> {
         let (kind, options) = text.split_once(':').unwrap_or((text, ""));
-        let mut fault = Self::new(RunError::choose("fault", kind, FaultKind::ALL, FaultKind::name)?);
+        let mut fault = Self::new(RunError::choose("fault", kind, &FaultKind::every(), FaultKind::name)?);
         for option in options.split_terminator(',') {
             require!(
                 fault.set(option).is_some(),

@@ -1,13 +1,13 @@
-//! Drives a network by times that are given in advance.
+//! Drives the nodes by times that are given in advance.
 
 use std::borrow::Cow;
 use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
+use asyspa_log::Routing;
 use asyspa_model::{Digraph, Scalar, Time};
 
-use super::Snapshot;
-use super::network::Network;
+use super::nodes::{Nodes, Transfer};
 use crate::algorithm::Pacing;
 use crate::error::require;
 use crate::{Plan, RunError};
@@ -21,17 +21,55 @@ pub struct FixedSchedule {
     pub(super) graph: Digraph,
     /// In causal order.
     pub(super) steps: Vec<(Time, Step)>,
-    /// Each message's receiver, and its share where that is not the even one.
-    pub(super) peers: Vec<usize>,
-    pub(super) shares: Vec<Option<f64>>,
+    pub(super) transfers: Vec<Transfer>,
+    /// The phases and channels that the steps and transfers refer to.
+    pub(super) routing: Routing,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Step {
-    /// A node updates, unless this is its initial broadcast, and then sends these messages.
-    Turn { node: usize, initial: bool, messages: Range<usize> },
+    /// A node runs a phase, or with `None` has just started, and then sends these messages.
+    Turn { node: usize, phase: Option<usize>, messages: Range<usize> },
     /// This message arrives.
     Arrival(usize),
+}
+
+/// Collects turns in any order, and sorts them by the rule that the clocks keep to.
+#[derive(Default)]
+pub(super) struct Builder {
+    /// At one time: delayed arrivals (0), then turns (1), then the arrivals that took no time (2).
+    ranked: Vec<(Time, u8, Step)>,
+    transfers: Vec<Transfer>,
+}
+
+impl Builder {
+    /// Each message comes with its delay, or with `None` if it never arrives.
+    pub fn turn(
+        &mut self,
+        time: Time,
+        node: usize,
+        phase: Option<usize>,
+        messages: impl IntoIterator<Item = (Transfer, Option<Time>)>,
+    ) {
+        let first = self.transfers.len();
+        for (transfer, delay) in messages {
+            if let Some(arrival) = delay.map(|delay| time + delay) {
+                self.ranked.push((
+                    arrival,
+                    if arrival == time { 2 } else { 0 },
+                    Step::Arrival(self.transfers.len()),
+                ));
+            }
+            self.transfers.push(transfer);
+        }
+        self.ranked.push((time, 1, Step::Turn { node, phase, messages: first..self.transfers.len() }));
+    }
+
+    pub fn finish(mut self, graph: Digraph, routing: Routing) -> FixedSchedule {
+        self.ranked.sort_by_key(|&(time, rank, _)| (time, rank));
+        let steps = self.ranked.into_iter().map(|(time, _, step)| (time, step)).collect();
+        FixedSchedule { graph, steps, transfers: self.transfers, routing }
+    }
 }
 
 impl FixedSchedule {
@@ -50,7 +88,7 @@ impl FixedSchedule {
             "the graph has {nodes} nodes, but {} have update times",
             updates.len()
         );
-        let (mut ranked, mut peers) = (Vec::new(), Vec::new());
+        let mut builder = Builder::default();
         for (node, times) in updates.iter().enumerate() {
             let turns = || [Time::ZERO].into_iter().chain(times.iter().copied());
             require!(
@@ -58,28 +96,16 @@ impl FixedSchedule {
                 "node {node}'s times must be positive and increasing"
             );
             for time in turns() {
-                let first = peers.len();
+                let mut messages = Vec::new();
                 for &peer in graph.out_neighbours(node) {
                     let delay = delay(node, peer, time);
                     require!(delay >= Time::ZERO, "a delay cannot be negative");
-                    let after_updates = time + delay == time;
-                    ranked.push((
-                        time + delay,
-                        if after_updates { 2 } else { 0 },
-                        Step::Arrival(peers.len()),
-                    ));
-                    peers.push(peer);
+                    messages.push((Transfer { peer, channel: 0, share: None, weight: None }, Some(delay)));
                 }
-                ranked.push((
-                    time,
-                    1,
-                    Step::Turn { node, initial: time == Time::ZERO, messages: first..peers.len() },
-                ));
+                builder.turn(time, node, (time > Time::ZERO).then_some(0), messages);
             }
         }
-        ranked.sort_by_key(|&(time, rank, _)| (time, rank));
-        let steps = ranked.into_iter().map(|(time, _, step)| (time, step)).collect();
-        Ok(Self { graph, steps, shares: vec![None; peers.len()], peers })
+        Ok(builder.finish(graph, Routing::default()))
     }
 
     /// The links that it uses.
@@ -89,24 +115,41 @@ impl FixedSchedule {
 
     /// How many updates it holds.
     pub fn updates(&self) -> usize {
-        self.steps.iter().filter(|(_, step)| matches!(step, Step::Turn { initial: false, .. })).count()
+        self.steps.iter().filter(|(_, step)| matches!(step, Step::Turn { phase: Some(_), .. })).count()
     }
 
-    /// For each node, how long each of its updates had to wait: for the node itself, or for the
-    /// slowest message of its broadcast before.
-    fn waits(&self) -> Vec<Vec<Time>> {
-        let mut arrivals = vec![None; self.peers.len()];
+    /// The phases that its updates run.
+    pub(super) fn phases(&self) -> Vec<usize> {
+        let runs = |&wanted: &usize| {
+            self.steps
+                .iter()
+                .any(|(_, step)| matches!(*step, Step::Turn { phase, .. } if phase == Some(wanted)))
+        };
+        let named = if self.routing == Routing::default() { 0 } else { self.routing.phases.len() };
+        (0..named).filter(runs).collect()
+    }
+
+    /// When each message arrives, if it does.
+    pub(super) fn arrivals(&self) -> Vec<Option<Time>> {
+        let mut arrivals = vec![None; self.transfers.len()];
         for (time, step) in &self.steps {
             if let Step::Arrival(message) = step {
                 arrivals[*message] = Some(*time);
             }
         }
+        arrivals
+    }
+
+    /// For each node, how long each of its updates had to wait: for the node itself, or for the
+    /// slowest message of its broadcast before.
+    fn waits(&self) -> Vec<Vec<Time>> {
+        let arrivals = self.arrivals();
         let mut waits = vec![Vec::new(); self.graph.nodes()];
         let mut previous = vec![(Time::ZERO, Time::ZERO); self.graph.nodes()];
         for (time, step) in &self.steps {
-            let Step::Turn { node, initial, messages } = step else { continue };
+            let Step::Turn { node, phase, messages } = step else { continue };
             let (sent, arrived) = previous[*node];
-            if !initial {
+            if phase.is_some() {
                 waits[*node].push(arrived.max(*time) - sent);
             }
             previous[*node] =
@@ -130,6 +173,7 @@ impl FixedSchedule {
         if pacing == Pacing::Free {
             return Ok(Cow::Borrowed(self));
         }
+        require!(self.routing == Routing::default(), "a schedule with phases cannot be turned into rounds");
         let waits = self.waits();
         let mut ends = Vec::new();
         for round in 0..waits.iter().map(Vec::len).min().unwrap_or(0) {
@@ -139,30 +183,21 @@ impl FixedSchedule {
         Self::new(self.graph.clone(), &vec![ends; waits.len()], |_, _, _| Time::ZERO).map(Cow::Owned)
     }
 
-    pub(super) fn drive<S: Scalar, F: FnMut(&Snapshot<'_, S>) -> ControlFlow<()>>(
-        &self,
-        network: &mut Network<'_, S, F>,
-    ) -> io::Result<()> {
-        let mut flights = vec![None; self.peers.len()];
+    pub(super) fn drive(&self, nodes: &mut impl Nodes) -> io::Result<()> {
+        let mut flights = vec![None; self.transfers.len()];
         for &(time, ref step) in &self.steps {
             match *step {
                 Step::Arrival(message) => {
-                    flights[message].take().map_or(Ok(()), |flight| network.deliver(time, flight))?;
+                    flights[message].take().map_or(Ok(()), |flight| nodes.deliver(time, flight))?;
                 }
-                Step::Turn { node, initial, ref messages } => {
-                    if !(initial || network.is_ready(node) && network.update(time, node)?) {
+                Step::Turn { node, phase, ref messages } => {
+                    if let Some(phase) = phase
+                        && !(nodes.is_ready(node) && nodes.update(time, node, phase)?)
+                    {
                         continue;
                     }
-                    let (peers, shares) = (&self.peers[messages.clone()], &self.shares[messages.clone()]);
                     let launch = |position, flight| flights[messages.start + position] = Some(flight);
-                    if shares.iter().all(Option::is_none) {
-                        network.broadcast(time, node, peers, launch)?;
-                    } else {
-                        let even = 1.0 / (peers.len() + 1) as f64;
-                        let shares =
-                            peers.iter().zip(shares).map(|(&peer, share)| (peer, share.unwrap_or(even)));
-                        network.broadcast_shares(time, node, shares, launch)?;
-                    }
+                    nodes.send(time, node, &self.transfers[messages.clone()], launch)?;
                 }
             }
         }

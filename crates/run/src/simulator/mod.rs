@@ -3,21 +3,32 @@
 mod clocks;
 mod fault;
 mod fixed_schedule;
-mod network;
+mod hand_written;
+mod nodes;
 mod queue;
 mod recorded;
+mod rule;
+mod state;
 
+use std::borrow::Cow;
+use std::io;
 use std::ops::ControlFlow;
 
-use asyspa_log::Sink;
+use asyspa_log::{Routing, Sink};
 use asyspa_model::{Scalar, Time};
 use asyspa_problems::Objective;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
+use self::clocks::EventLoop;
+use self::fault::Injection;
 pub use self::fault::{Fault, FaultKind, Fired};
 pub use self::fixed_schedule::FixedSchedule;
-use self::{clocks::EventLoop, fault::Injection, network::Network};
+use self::hand_written::HandWritten;
+use self::nodes::Nodes;
+pub use self::rule::{RuleOutcome, RuleSimulation, RuleSnapshot, Weights};
+use self::state::RunState;
+use crate::error::require;
 use crate::journal::Journal;
 use crate::{Node, Outcome, Plan, RunError, Stop, Timing};
 
@@ -38,6 +49,23 @@ pub struct Snapshot<'a, S = f64> {
 enum Pace<'a> {
     Drawn(Timing),
     Given(&'a FixedSchedule),
+}
+
+/// Says when each thing happens.
+#[allow(clippy::large_enum_variant, reason = "one value is made, once")]
+enum Driver<'a> {
+    Clocks(EventLoop),
+    Fixed(Cow<'a, FixedSchedule>),
+}
+
+impl Driver<'_> {
+    /// Returns why the run ended, if the nodes did not stop it.
+    fn drive(self, nodes: &mut impl Nodes) -> io::Result<Stop> {
+        match self {
+            Self::Clocks(events) => events.drive(nodes).map(|()| Stop::Stuck),
+            Self::Fixed(schedule) => schedule.drive(nodes).map(|()| Stop::Timetable),
+        }
+    }
 }
 
 /// One simulated run. The same settings and seed give the same events, bit for bit.
@@ -101,63 +129,76 @@ impl<'a, S: Scalar> Simulation<'a, S> {
 
     /// Runs to the plan's limit.
     pub fn run(self) -> Result<Outcome<S>, RunError> {
-        let ends =
-            self.plan.updates.is_some() || self.plan.time.is_some() || matches!(self.pace, Pace::Given(_));
-        crate::error::require!(ends, "nothing would stop this run: limit its updates or its time");
+        self.check_that_it_ends()?;
         self.observe(|_| ControlFlow::Continue(()))
     }
 
     /// Runs, calling `observer` after each update. It stops the run by returning `Break`.
     pub fn observe(
-        self,
+        mut self,
         observer: impl FnMut(&Snapshot<'_, S>) -> ControlFlow<()>,
     ) -> Result<Outcome<S>, RunError> {
-        self.plan.check(self.objective)?;
-        let (injection, skew) = self.injection()?;
-        let journal = Journal::new(self.sink, skew);
-        let start = || Network::start(self.plan, self.objective, journal, injection, observer, Time::ZERO);
-        match self.pace {
-            Pace::Drawn(timing) => {
-                let clocks = timing.clocks(&self.plan.graph)?;
-                let mut network = start()?;
-                EventLoop::new(clocks, timing.delay, Random::seed_from_u64(self.seed)).drive(&mut network)?;
-                Ok(network.finish(Stop::Stuck))
-            }
-            Pace::Given(schedule) => {
-                let schedule = schedule.fitted_to(self.plan)?;
-                let mut network = start()?;
-                schedule.drive(&mut network)?;
-                Ok(network.finish(Stop::Timetable))
-            }
+        if let Some(Fault { kind, .. }) = self.fault {
+            require!(FaultKind::ALL.contains(&kind), "{kind} can only be planted in the nodes of a rule");
         }
+        let driver = self.driver()?;
+        require!(
+            !matches!(self.pace, Pace::Given(schedule) if schedule.routing != Routing::default()),
+            "the schedule has a rule's phases, so only that rule can follow it"
+        );
+        let mut nodes = HandWritten::start(self.plan, self.objective, self.state(1)?, observer)?;
+        let otherwise = driver.drive(&mut nodes)?;
+        Ok(nodes.finish(otherwise))
     }
 
-    /// Fills in the fault's defaults. A skewed clock also gives its node and offset.
-    #[allow(clippy::type_complexity, reason = "private, and taken apart at once")]
-    fn injection(&self) -> Result<(Option<Injection>, Option<(usize, Time)>), RunError> {
-        let Some(fault) = self.fault else { return Ok((None, None)) };
+    fn check_that_it_ends(&self) -> Result<(), RunError> {
+        require!(
+            self.plan.updates.is_some() || self.plan.time.is_some() || matches!(self.pace, Pace::Given(_)),
+            "nothing would stop this run: limit its updates or its time"
+        );
+        Ok(())
+    }
+
+    fn driver(&self) -> Result<Driver<'a>, RunError> {
+        self.plan.check(self.objective)?;
+        Ok(match self.pace {
+            Pace::Given(schedule) => Driver::Fixed(schedule.fitted_to(self.plan)?),
+            Pace::Drawn(ref timing) => {
+                let (clocks, random) = (timing.clocks(&self.plan.graph)?, Random::seed_from_u64(self.seed));
+                Driver::Clocks(EventLoop::new(clocks, timing.delay, self.plan.algorithm.pacing, random))
+            }
+        })
+    }
+
+    /// Takes the sink, and fills in the fault's defaults. An activation makes `phases` updates.
+    fn state(&mut self, phases: usize) -> Result<RunState<'a>, RunError> {
+        let Some(fault) = self.fault else {
+            return Ok(RunState::new(self.plan, Journal::new(self.sink.take(), None), None));
+        };
         fault.check(self.plan.nodes())?;
         // A stream of its own, so that a faulty run has the timing of the clean one.
         let mut random = Random::seed_from_u64(!self.seed);
-        let (updates, longest_wait) = self.extent()?;
+        let (updates, longest_wait) = self.extent(phases)?;
         let at = fault.at.unwrap_or_else(|| (updates * random.random_range(0.1..0.4)) as u64);
         let mut injection = Injection { kind: fault.kind, node: fault.node, at, fired: None };
-        if fault.kind != FaultKind::ClockSkew {
-            return Ok((Some(injection), None));
-        }
-        let node = fault.node.unwrap_or_else(|| random.random_range(0..self.plan.nodes() as u64) as usize);
-        injection.fire(Fired { node, peer: None, time: Time::ZERO, update: 0 });
-        Ok((Some(injection), Some((node, fault.by.unwrap_or(longest_wait + longest_wait)))))
+        let skew = (fault.kind == FaultKind::ClockSkew).then(|| {
+            let node =
+                fault.node.unwrap_or_else(|| random.random_range(0..self.plan.nodes() as u64) as usize);
+            injection.fire(Fired { node, peer: None, time: Time::ZERO, update: 0 });
+            (node, fault.by.unwrap_or(longest_wait + longest_wait))
+        });
+        Ok(RunState::new(self.plan, Journal::new(self.sink.take(), skew), Some(injection)))
     }
 
     /// About how many updates the run will make, and how long its slowest update and delay take.
-    fn extent(&self) -> Result<(f64, Time), RunError> {
+    fn extent(&self, phases: usize) -> Result<(f64, Time), RunError> {
         const UNLIMITED_RUN: f64 = 1000.0;
         let (by_time, longest_wait) = match &self.pace {
             Pace::Given(schedule) => (Some(schedule.updates() as f64), schedule.longest_wait()),
             Pace::Drawn(timing) => {
                 let gaps: Vec<Time> = timing.clocks(&self.plan.graph)?.iter().map(|c| c.mean_gap()).collect();
-                let within = |time: Time| gaps.iter().map(|gap| time.seconds() / gap.seconds()).sum();
+                let within =
+                    |time: Time| gaps.iter().map(|gap| phases as f64 * time.seconds() / gap.seconds()).sum();
                 let slowest = gaps.iter().copied().max().unwrap_or_default();
                 (self.plan.time.map(within), slowest + timing.delay.scale())
             }

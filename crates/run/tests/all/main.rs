@@ -3,6 +3,7 @@
 mod algorithms;
 mod augmented;
 mod files;
+mod rules;
 mod simulator;
 mod threads;
 
@@ -11,10 +12,14 @@ use std::ops::ControlFlow;
 use asyspa_log::{EventLog, LogBuilder};
 use asyspa_model::{Scalar, Time, Topology};
 use asyspa_problems::Quadratic;
-use asyspa_run::{Algorithm, Node, Outcome, Plan, Simulation};
+use asyspa_run::{Algorithm, Node, Outcome, Plan, Simulation, Timing};
 
 fn seconds(seconds: f64) -> Time {
     Time::from_seconds(seconds)
+}
+
+fn noisy(nodes: usize) -> Timing {
+    Timing::uneven(nodes, seconds(1.0), 0.6).jitter(0.4).delay("uniform:3".parse().unwrap())
 }
 
 /// f_i(x) = ½(x − i)², whose sum is least at (n − 1)/2.

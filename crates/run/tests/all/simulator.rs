@@ -5,11 +5,7 @@ use asyspa_log::{EventKind, Schedule};
 use asyspa_model::{Rational, Scalar, Time, Topology};
 use asyspa_run::{Algorithm, FixedSchedule, Plan, Simulation, Stop, Timing};
 
-use crate::{Record, parabolas, plan, seconds};
-
-fn noisy(nodes: usize) -> Timing {
-    Timing::uneven(nodes, seconds(1.0), 0.6).jitter(0.4).delay("uniform:3".parse().unwrap())
-}
+use crate::{Record, noisy, parabolas, plan, seconds};
 
 #[test]
 fn the_seed_decides_the_run() {
