@@ -19,7 +19,7 @@ import numpy as np
 from mpi4py import MPI
 from numpy.typing import NDArray
 
-from asyspa_log import Recorder
+from asyspa import Recorder
 
 BUGS = {
     "latest-only": "of the messages waiting, use only the latest",

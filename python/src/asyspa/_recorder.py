@@ -1,0 +1,1 @@
+../../asyspa_log.py
