@@ -1,10 +1,11 @@
 """Times whole `asyspa` commands beside their baselines, and prints a Markdown table.
 
     cargo build --release
-    python benches/commands.py                   # every case; about 3 GB of logs
-    python benches/commands.py csv jsonl --size 0.05
+    python benches/commands.py                   # every case; about 4 GB of logs
+    python benches/commands.py polars stream     # the readers alone
+    python benches/commands.py polars --size 0.05
 
-Needs numpy, pandas and scipy, on Linux or macOS. Each time is the best of a few runs. The targets
+Needs numpy, polars and scipy, on Linux or macOS. Each time is the best of a few runs. The targets
 are meant for --size 1.
 """
 
@@ -22,9 +23,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import IO, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
+STEPSIZE = "0.5/k^0.75"
 T = TypeVar("T")
 
 
@@ -32,16 +34,16 @@ def apart(function: Callable[..., T], *arguments: object) -> T:
     """Calls `function` in a process of its own.
 
     A command's peak memory starts from that of the process that launches it, so this one must
-    never load pandas or a log.
+    never load polars or a log.
     """
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
 
 def write_times(path: Path, nodes: int, updates: int, slowdown: float) -> None:
-    """A CSV log of times only. Each node sends to the next two; node 0 is `slowdown` times slower."""
+    """A CSV log of times and ids. Each node sends to the next two; node 0 is `slowdown` times slower."""
     import numpy as np
-    import pandas as pd  # type: ignore[import-untyped, unused-ignore]
+    import polars as pl
 
     random = np.random.default_rng(1)
     period = 50_000  # microseconds
@@ -53,30 +55,38 @@ def write_times(path: Path, nodes: int, updates: int, slowdown: float) -> None:
         ticks = ticks[ticks <= end]
         blocks.append((ticks, node, 0, -1))
         for peer in ((node + 1) % nodes, (node + 2) % nodes):
-            # Delays are shorter than the shortest period, so each link stays first in, first out.
+            # Delays are shorter than the shortest period, so a link's n-th recv is of its n-th send.
             arrivals = ticks + random.integers(period // 50, period // 2, len(ticks))
             blocks += [(ticks, node, 1, peer), (arrivals[arrivals <= end], peer, 2, node)]
-    times = np.concatenate([block[0] for block in blocks])
-    labels = np.repeat(np.array([block[1:] for block in blocks], np.int16), [len(b[0]) for b in blocks], 0)
-    order = np.argsort(times, kind="stable")
-    who, kind, other = labels[order].T
+    who, kind, other = np.repeat(np.array([b[1:] for b in blocks], np.int16), [len(b[0]) for b in blocks], 0).T
     columns = {
-        "time": times[order] / 1e6,
+        "time": np.concatenate([block[0] for block in blocks]) / 1e6,
         "node": who,
-        "event": pd.Categorical.from_codes(kind, pd.Index(["update", "send", "recv"])),
-        "peer": pd.arrays.IntegerArray(other, other < 0),
+        "event": pl.Series(["update", "send", "recv"]).gather(kind),
+        "peer": other,
+        "id": np.concatenate([np.arange(len(block[0])) for block in blocks]),
     }
-    pd.DataFrame(columns).to_csv(path, index=False)
+    table = pl.DataFrame(columns).sort("time", maintain_order=True)
+    is_message = pl.col("peer") >= 0
+    table.with_columns(pl.when(is_message).then(pl.col("peer", "id"))).write_csv(path, float_precision=6)
 
 
-def pandas_load(path: Path, repeats: int) -> float:
-    """The seconds that pandas takes to load a log, without starting Python or importing it."""
-    import pandas as pd
+def write_table(source: Path, path: Path) -> None:
+    """The JSON Lines log `source`, whose vectors have one number, as CSV."""
+    import polars as pl
 
-    def load() -> object:
-        return pd.read_csv(path) if path.suffix == ".csv" else pd.read_json(path, lines=True)
+    table = pl.read_ndjson(source, infer_schema_length=1000).filter(pl.col("event") != "meta")
+    fields = ["time", "node", "event", "peer", "id", "x", "y", "z", "grad", "step", "l"]
+    table = table.select(name for name in fields if name in table.columns)
+    table.with_columns(pl.col(pl.List(pl.Float64)).list.first()).write_csv(path)
 
-    return min(timeit.repeat(load, number=1, repeat=repeats))
+
+def polars_load(path: Path, repeats: int) -> float:
+    """The seconds that polars takes to load a log, without starting Python or importing it."""
+    import polars as pl
+
+    read = pl.read_csv if path.suffix == ".csv" else pl.read_ndjson
+    return min(timeit.repeat(lambda: read(path, infer_schema_length=1000), number=1, repeat=repeats))
 
 
 def scipy_step(nodes: int, depth: int) -> float:
@@ -129,11 +139,11 @@ class Bench:
     def scaled(self, count: int) -> int:
         return max(1, round(count * self.size))
 
-    def once(self, *arguments: object) -> Cost:
+    def once(self, *arguments: object, stdin: IO[bytes] | None = None) -> Cost:
         command = [str(part) for part in (self.binary, *arguments)]
         with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
             started = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output)
+            process = subprocess.Popen(command, stdin=stdin, stdout=output)
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - started
             process.returncode = os.waitstatus_to_exitcode(status)
@@ -160,7 +170,7 @@ class Bench:
 
     def times(self, nodes: int, updates: int, slowdown: int = 1) -> Path:
         updates = self.scaled(updates)
-        name = f"times-{nodes}-{updates}-{slowdown}.csv"
+        name = f"ids-{nodes}-{updates}-{slowdown}.csv"
         return self.kept(name, lambda path: apart(write_times, path, nodes, updates, slowdown))
 
     def simulated(self, name: str, *flags: object) -> Path:
@@ -172,21 +182,54 @@ def rows_of(audit: Cost) -> int:
     return audit.observed("updates") + 2 * audit.observed("messages")
 
 
-def beside_pandas(bench: Bench, log: Path, kind: str, reader: str, most: int) -> Row:
-    ours, theirs = bench.audit(log), apart(pandas_load, log, bench.repeats)
+def beside_polars(bench: Bench, log: Path, kind: str, most: float, *flags: object) -> Row:
+    ours, theirs = bench.best("audit", log, "--json", *flags), apart(polars_load, log, bench.repeats)
     ratio = ours.seconds / theirs
     work = f"Audit of {rows_of(ours):,} rows of {kind}, 12 nodes"
-    return Row(work, str(ours), f"`{reader}`: {theirs:.3g} s", f"{ratio:.2f}×", f"≤ {most}×", ratio <= most)
+    return Row(work, str(ours), f"polars' load: {theirs:.3g} s", f"{ratio:.2f}×", f"≤ {most}×", ratio <= most)
 
 
-def csv(bench: Bench) -> Iterator[Row]:
-    yield beside_pandas(bench, bench.times(12, 400_000), "CSV, times only", "pandas.read_csv", 2)
-
-
-def jsonl(bench: Bench) -> Iterator[Row]:
+def with_values(bench: Bench) -> Path:
     times = bench.times(12, 400_000)
-    log = bench.simulated(f"values-{times.stem}", "--schedule", times)
-    yield beside_pandas(bench, log, "JSON Lines with values", "pandas.read_json", 1)
+    return bench.simulated(f"values-{times.stem}", "--schedule", times, "--stepsize", STEPSIZE)
+
+
+def polars(bench: Bench) -> Iterator[Row]:
+    yield beside_polars(bench, bench.times(12, 400_000), "CSV with times and ids", 1.3)
+    lines = with_values(bench)
+    table = bench.kept(f"{lines.stem}.csv", lambda path: apart(write_table, lines, path))
+    yield beside_polars(bench, table, "CSV with values", 1.3, "--stepsize", STEPSIZE)
+    yield beside_polars(bench, lines, "JSON Lines with values", 0.8)
+
+
+def tracking(bench: Bench) -> Iterator[Row]:
+    updates = bench.scaled(400_000)
+    flags = ["--rule", "gradient-tracking", "--nodes", 12, "--graph", "ring:2", "--stepsize", 0.001]
+    logs = [bench.simulated(f"tracking-{updates}", *flags, "--updates", updates), with_values(bench)]
+    ours, theirs = (bench.audit(log) for log in logs)
+    sizes = [log.stat().st_size for log in logs]
+    ratio = ours.seconds / sizes[0] / (theirs.seconds / sizes[1])
+    work = f"Audit of {sizes[0] / 1e6:.0f} MB of gradient tracking"
+    baseline = f"{sizes[1] / 1e6:.0f} MB of AsySPA: {theirs}"
+    yield Row(work, str(ours), baseline, f"{ratio:.2f}× for each byte", "≤ 1.5×", ratio <= 1.5)
+
+
+def piped(bench: Bench, updates: int) -> Cost:
+    """Streams the log of a simulation while it is made."""
+    flags = ["--nodes", "12", "--graph", "ring:2", "--jitter", "0.3", "--updates", str(bench.scaled(updates))]
+    reader, writer = os.pipe()
+    command = [str(bench.binary), "simulate", *flags, "--log", f"/dev/fd/{writer}"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, pass_fds=[writer]), open(reader, "rb") as log:
+        os.close(writer)
+        return bench.once("audit", "--stream", "-", "--json", stdin=log)
+
+
+def stream(bench: Bench) -> Iterator[Row]:
+    short, long = piped(bench, 2_000_000), piped(bench, 20_000_000)
+    ratio = long.seconds / short.seconds
+    work = f"`--stream` of {rows_of(long):,} rows of JSON Lines with values, from a pipe"
+    met = ratio <= 12 and long.peak_bytes < 200e6
+    yield Row(work, str(long), f"a tenth of the rows: {short}", f"{ratio:.1f}×", "≤ 12×, < 200 MB", met)
 
 
 def rows(bench: Bench) -> Iterator[Row]:
@@ -267,7 +310,10 @@ def gsm(bench: Bench) -> Iterator[Row]:
     yield Row(work, str(cost), "", f"{rate:.1f} million a second", "≥ 1 million", rate >= 1)
 
 
-CASES = {case.__name__: case for case in (csv, jsonl, rows, nodes, vectors, straggler, phi, simulator, gsm)}
+CASES = {
+    case.__name__: case
+    for case in (polars, tracking, stream, rows, nodes, vectors, straggler, phi, simulator, gsm)
+}
 
 
 def main() -> None:

@@ -4,9 +4,8 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
 use crate::decode::{Decoder, count_lines};
+use crate::gzip::Members;
 use crate::{FileError, escape, limits};
 
 /// Small enough to stay in a core's cache, large enough to be worth handing to a thread.
@@ -47,6 +46,18 @@ pub struct Input {
     allows_cut: bool,
     cut: bool,
     first_guess: Option<u64>,
+    block_bytes: usize,
+    /// Whether the latest read found that the source has nothing more for now.
+    starved: bool,
+    filter: Option<Filter>,
+}
+
+/// Keeps a part of each line.
+struct Filter {
+    keep: Box<dyn Fn(&str) -> &str + Send>,
+    /// The start of a line whose end has not been read.
+    unfinished: String,
+    dropped_lines: u64,
 }
 
 impl Input {
@@ -77,7 +88,7 @@ impl Input {
         let source = Cursor::new(magic).chain(source);
         Ok(Self {
             name,
-            source: if gzipped { Box::new(MultiGzDecoder::new(source)) } else { Box::new(source) },
+            source: if gzipped { Box::new(Members::new(source)) } else { Box::new(source) },
             decoder: None,
             undecoded: Vec::new(),
             pending: String::new(),
@@ -86,7 +97,46 @@ impl Input {
             allows_cut: false,
             cut: false,
             first_guess: None,
+            block_bytes: BLOCK_BYTES,
+            starved: false,
+            filter: None,
         })
+    }
+
+    /// Reads about `bytes` at a time, where many inputs are open at once.
+    pub fn with_block_size(mut self, bytes: usize) -> Self {
+        self.block_bytes = bytes.clamp(1 << 10, BLOCK_BYTES);
+        self
+    }
+
+    /// From here on gives only the part of each line that `keep` returns. Lines keep their numbers.
+    pub fn filter_lines(&mut self, keep: impl Fn(&str) -> &str + Send + 'static) {
+        let unfinished = std::mem::take(&mut self.pending);
+        self.filter = Some(Filter { keep: Box::new(keep), unfinished, dropped_lines: 0 });
+        self.apply_filter();
+    }
+
+    /// How many lines the filter has kept nothing of; `None` without a filter.
+    pub fn dropped_lines(&self) -> Option<u64> {
+        self.filter.as_ref().map(|filter| filter.dropped_lines)
+    }
+
+    fn apply_filter(&mut self) {
+        let Some(Filter { keep, unfinished, dropped_lines }) = &mut self.filter else { return };
+        let whole = if self.ended { unfinished.len() } else { whole_lines(unfinished) };
+        for line in unfinished[..whole].split_inclusive('\n') {
+            let text = line.trim_end_matches('\n');
+            let kept = keep(text);
+            *dropped_lines += u64::from(kept.is_empty() && !trim(text).is_empty());
+            self.pending.extend([kept, &line[text.len()..]]);
+        }
+        unfinished.drain(..whole);
+    }
+
+    /// Whether the source's end has been reached. A source that is still being written returns
+    /// [`io::ErrorKind::WouldBlock`] in its place, and then each method gives only what has come so far.
+    pub fn has_ended(&self) -> bool {
+        self.ended
     }
 
     /// Makes a gzip stream that stops short end quietly, where it would be an error.
@@ -124,10 +174,20 @@ impl Input {
 
     /// The text that comes next, without using it up: at least 128 KiB, unless it is all that remains.
     pub fn peek(&mut self) -> Result<&str, FileError> {
-        while !self.ended && self.pending.len() < BLOCK_BYTES / 2 {
+        self.starved = false;
+        while !self.ended && !self.starved && self.pending.len() < self.block_bytes / 2 {
             self.fill()?;
         }
         Ok(&self.pending)
+    }
+
+    /// As [`Self::peek`], with at least one whole record. `whole` is as in [`Self::next_block`].
+    pub fn peek_record(&mut self, mut whole: impl FnMut(&str) -> usize) -> Result<&str, FileError> {
+        self.peek()?;
+        while !self.ended && !self.starved && whole(&self.pending) == 0 {
+            self.fill()?;
+        }
+        self.peek()
     }
 
     /// The next block of whole lines, or `None` at the end.
@@ -142,6 +202,7 @@ impl Input {
         let length = loop {
             match whole(&self.pending) {
                 0 if self.ended => break self.pending.len(),
+                0 if self.starved => return Ok(None),
                 0 => self.fill()?,
                 length => break self.pending.floor_char_boundary(length),
             }
@@ -159,7 +220,8 @@ impl Input {
     }
 
     fn fill(&mut self) -> Result<(), FileError> {
-        if self.pending.len() > limits::LINE_BYTES {
+        let held = self.pending.len() + self.filter.as_ref().map_or(0, |filter| filter.unfinished.len());
+        if held > limits::LINE_BYTES {
             let limit = limits::LINE_BYTES >> 20;
             let cause = format!(
                 "this line or record is longer than the limit of {limit} MiB: is a quote or bracket left open?"
@@ -167,18 +229,21 @@ impl Input {
             return Err(FileError::invalid(&self.name, self.line, cause));
         }
         // Growing geometrically keeps the search for the end of a long record linear.
-        let wanted = self.pending.len().min(limits::LINE_BYTES - self.pending.len()).max(BLOCK_BYTES);
+        let wanted = held.min(limits::LINE_BYTES - held).max(self.block_bytes);
         self.read(wanted)?;
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder,
+            None if self.starved && self.undecoded.len() < 4 => return Ok(()),
             unknown => {
                 let detected = Decoder::detect(&mut self.undecoded);
                 unknown.insert(detected.map_err(|cause| FileError::unusable(&self.name, cause))?)
             }
         };
-        self.pending.reserve(self.undecoded.len());
-        let guessed = decoder.decode(&mut self.undecoded, self.ended, &mut self.pending);
+        let text = self.filter.as_mut().map_or(&mut self.pending, |filter| &mut filter.unfinished);
+        text.reserve(self.undecoded.len());
+        let guessed = decoder.decode(&mut self.undecoded, self.ended, text);
         self.first_guess = self.first_guess.or(guessed.map(|lines| self.line + lines as u64));
+        self.apply_filter();
         Ok(())
     }
 
@@ -186,6 +251,7 @@ impl Input {
         self.undecoded.reserve(wanted);
         match self.source.by_ref().take(wanted as u64).read_to_end(&mut self.undecoded) {
             Ok(read) => self.ended = read < wanted,
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.starved = true,
             Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => {
                 return Err(FileError::Read { file: self.name.clone(), error });
             }

@@ -7,6 +7,7 @@
 mod decode;
 mod error;
 pub mod escape;
+mod gzip;
 mod input;
 pub mod limits;
 mod output;

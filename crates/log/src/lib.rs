@@ -21,6 +21,6 @@ pub use meta::{DeclaredGraph, Meta};
 pub use read::{OptionError, ReadOptions, Rename, TimeUnit, read, read_from};
 pub use record::{MessageRecord, Sink, UpdateRecord};
 pub use routing::{Channel, Phase, Routing};
-pub use schedule::{Message, Schedule, Skew, Stray, StrayKind, Update};
+pub use schedule::{ClockStep, Message, Schedule, Skew, Stray, StrayKind, Update};
 pub use variable::{Variable, VariableId};
 pub use write::{JsonLinesWriter, Recorder};

@@ -55,6 +55,25 @@ impl Dialect {
         dialect
     }
 
+    /// This dialect with a decimal point, if only text outside the columns `numeric` suggested a comma.
+    pub(super) fn for_columns(self, text: &str, numeric: &[usize]) -> Self {
+        let (mut marks, mut has_comma, mut has_text) = (Vec::new(), Vec::new(), Vec::new());
+        self.sample(text, |row| {
+            marks.extend(numeric.iter().filter_map(|&column| decimal_mark(row.cell(column))));
+            for (column, cell) in row.cells().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+                has_comma.extend((decimal_mark(cell) == Some(Mark::Comma)).then_some(column));
+                has_text.extend(self.number(cell).is_err().then_some(column));
+            }
+        });
+        has_text.sort_unstable();
+        let shows = |mark| marks.contains(&mark);
+        let others_have_commas =
+            self.delimiter != b',' && has_comma.iter().any(|column| has_text.binary_search(column).is_err());
+        let has_points = shows(Mark::Point) || (shows(Mark::PointOrThousands) && !others_have_commas);
+        let has_commas = shows(Mark::Comma) || shows(Mark::CommaOrThousands);
+        Self { decimal_comma: self.decimal_comma && (has_commas || !has_points), ..self }
+    }
+
     /// This dialect with the commonest width above 1, and how many sampled rows have it.
     fn measure(self, text: &str) -> (Self, usize) {
         let mut widths = Vec::new();

@@ -71,6 +71,15 @@ impl Table {
         self.dialect
     }
 
+    /// Lets the columns `numeric` decide the decimal mark, since `0,1` in a note or a list says nothing
+    /// about it. Call it once the header is used up.
+    pub fn judge_numbers_by(&mut self, numeric: &[usize]) -> Result<(), FileError> {
+        if self.dialect.decimal_comma {
+            self.dialect = self.dialect.for_columns(self.input.peek()?, numeric);
+        }
+        Ok(())
+    }
+
     /// Uses up the rows through the first that `is_header` accepts, and returns that one. A header
     /// may be commented out, as `numpy.savetxt` writes it. Rows above it are a title, and get a
     /// note. If none of the first hundred lines is accepted, nothing is used up.

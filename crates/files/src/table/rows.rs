@@ -169,14 +169,28 @@ impl<'a> Rows<'a> {
             self.rest = below;
             return Ok(());
         }
-        let split = self.split_cells();
+        let (row, width) = (self.rest, self.dialect.width);
+        let split = self.split_cells(true);
+        // Brackets in two cells of text only look like a list, and leave the row short.
+        if split.is_ok() && self.cells.len() < width && line.contains('[') {
+            let with_lists = (std::mem::take(&mut self.cells), self.rest, self.line);
+            (self.rest, self.line) = (row, first_line + 1);
+            let is_text =
+                |cell: &Cow<'_, str>| cell.starts_with('[') && !is_list_of_numbers(cell, self.dialect);
+            if !(with_lists.0.iter().any(is_text)
+                && self.split_cells(false).is_ok()
+                && self.cells.len() == width)
+            {
+                (self.cells, self.rest, self.line) = with_lists;
+            }
+        }
         if split.is_err() {
             (self.rest, self.line) = (below, first_line + 1);
         }
         split
     }
 
-    fn split_cells(&mut self) -> Result<(), String> {
+    fn split_cells(&mut self, keeps_lists: bool) -> Result<(), String> {
         let delimiter = self.dialect.delimiter();
         let spaced = delimiter == ' ';
         let ends_cell = |c: char| c == delimiter || c == '\n' || (spaced && c == '\t');
@@ -190,7 +204,7 @@ impl<'a> Rows<'a> {
                 self.line += count_lines(&text[..close]) as u64;
                 (unquote(&text[1..close]), &text[close + 1..])
             } else {
-                let list = list_length(text);
+                let list = if keeps_lists { list_length(text) } else { 0 };
                 let end = text[list..].find(ends_cell).map_or(text.len(), |end| list + end);
                 (Cow::Borrowed(trim(&text[..end])), &text[end..])
             };
@@ -216,6 +230,11 @@ impl<'a> Rows<'a> {
 fn list_length(text: &str) -> usize {
     let Some(inside) = text.strip_prefix('[') else { return 0 };
     inside.find(['[', ']', '"', '\n']).filter(|&at| inside.as_bytes()[at] == b']').map_or(0, |at| at + 2)
+}
+
+fn is_list_of_numbers(list: &str, dialect: Dialect) -> bool {
+    let mut items = list.split(|c: char| c.is_whitespace() || c == dialect.delimiter() || "[],".contains(c));
+    items.all(|item| item.is_empty() || dialect.number(item).is_ok())
 }
 
 fn unquote(inside: &str) -> Cow<'_, str> {

@@ -8,7 +8,7 @@ use asyspa_files::{FileError, Input};
 use asyspa_model::natural_order;
 use rustc_hash::FxHashSet;
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use super::source::Source;
 use crate::LogError;
 

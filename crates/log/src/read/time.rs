@@ -4,7 +4,7 @@ use asyspa_files::escape::quoted;
 use asyspa_files::{Dialect, NumberError, Word};
 use asyspa_model::{Time, TimeError};
 
-use super::TimeUnit;
+use super::options::TimeUnit;
 
 /// How a time was written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,6 +92,18 @@ fn any(text: &str, unit: TimeUnit, dialect: &Dialect) -> Result<(Time, Written),
 
 /// RFC 3339, also with spaces, with `UTC` for `Z`, or with no zone.
 fn date(text: &str) -> Option<(Time, Written)> {
+    // `jiff` takes at most nine decimals.
+    let fraction = text.rfind(['.', ',']).map_or(text.len(), |mark| mark + 1);
+    let decimals = text[fraction..].bytes().take_while(u8::is_ascii_digit).count();
+    if decimals > 9 {
+        let (time, written) =
+            date_to_the_nanosecond(&[&text[..fraction + 9], &text[fraction + decimals..]].concat())?;
+        return Some((time + Time::from_nanos((text.as_bytes()[fraction + 9] >= b'5').into()), written));
+    }
+    date_to_the_nanosecond(text)
+}
+
+fn date_to_the_nanosecond(text: &str) -> Option<(Time, Written)> {
     let stamp = text.parse::<jiff::Timestamp>().ok().map(|stamp| (stamp, Written::Zoned));
     let (stamp, written) = stamp.or_else(|| {
         let (day, clock) = (text.get(..10)?.replace('/', "-"), text.get(11..)?);

@@ -6,6 +6,7 @@ mod ordering;
 mod parts;
 mod router;
 mod scan;
+mod steps;
 
 use std::ops::Range;
 
@@ -15,10 +16,12 @@ use rustc_hash::FxHashMap;
 
 pub use clocks::Skew;
 pub use parts::{Message, Stray, StrayKind, Update};
+pub use steps::ClockStep;
 
 use crate::{EventLog, LogError, Routing};
-use parts::NONE;
+use parts::{NONE, group};
 use router::Router;
+use steps::Steps;
 
 /// Who updated when, and which update used which message: all that the augmented graph needs.
 ///
@@ -49,6 +52,7 @@ pub struct Schedule {
     links: Vec<(usize, usize)>,
     strays: Vec<Stray>,
     skew: Option<Skew>,
+    steps: Steps,
     first_split: Option<usize>,
 }
 
@@ -72,6 +76,7 @@ impl Schedule {
     fn build(log: &EventLog, router: &Router<'_>) -> Result<Self, LogError> {
         let mut scan = scan::Scan::of(log, router)?;
         let mut strays = matching::pair_up(log, &mut scan)?;
+        clocks::size_steps(log, &mut scan);
         let skew = clocks::reconcile(log, &mut scan);
         let order = ordering::causal_order(&mut scan, &mut strays);
         let mut schedule = Self::assemble(log, scan, order, strays, skew);
@@ -111,7 +116,7 @@ impl Schedule {
         }
         let ((sent_starts, _), (used_starts, used)) = rayon::join(|| by_broadcast(&sent), || by_user(&sent));
         strays.iter_mut().for_each(|stray| stray.used_by = renumber(stray.used_by));
-        strays.sort_by_key(|stray| (log.events()[stray.event()].time(), stray.event));
+        strays.sort_by_key(|stray| (scan.steps.time(log, stray.event()), stray.event));
         let share = |message: &Message| log.share(message.send_event()).unwrap_or(f64::NAN);
         let mut links = scan.links;
         links.sort_unstable();
@@ -132,6 +137,7 @@ impl Schedule {
             links,
             strays,
             skew,
+            steps: scan.steps,
             first_split: order.first_split,
         }
     }
@@ -323,11 +329,16 @@ impl Schedule {
         self.skew.as_ref()
     }
 
-    /// The time of one of `log`'s events, with its node's clock offset added.
+    /// The places where a node's clock is set back, in order of node and then of event.
+    pub fn clock_steps(&self) -> &[ClockStep] {
+        &self.steps.0
+    }
+
+    /// The time of one of `log`'s events, corrected for its node's clock offset and steps.
     #[inline]
     pub fn event_time(&self, log: &EventLog, event: usize) -> Time {
-        let event = &log.events()[event];
-        event.time() + self.skew.as_ref().map_or(Time::ZERO, |skew| skew.offsets[event.node()])
+        let offset = |skew: &Skew| skew.offsets[log.events()[event].node()];
+        self.steps.time(log, event) + self.skew.as_ref().map_or(Time::ZERO, offset)
     }
 
     /// The first update that was moved to a later instant than its time gives, because it depends
@@ -335,24 +346,4 @@ impl Schedule {
     pub fn first_split(&self) -> Option<usize> {
         self.first_split
     }
-}
-
-/// A counting sort: where each key's items start, and the items in order of key. Keys of
-/// [`NONE`] are left out.
-fn group(keys: usize, items: impl Iterator<Item = u32> + Clone) -> (Vec<u32>, Vec<u32>) {
-    let mut starts = vec![0u32; keys + 2];
-    for key in items.clone().filter(|&key| key != NONE) {
-        starts[key as usize + 2] += 1;
-    }
-    for key in 2..starts.len() {
-        starts[key] += starts[key - 1];
-    }
-    let mut grouped = vec![0; starts[keys + 1] as usize];
-    for (item, key) in items.enumerate().filter(|&(_, key)| key != NONE) {
-        let next = &mut starts[key as usize + 1];
-        grouped[*next as usize] = item as u32;
-        *next += 1;
-    }
-    starts.pop();
-    (starts, grouped)
 }

@@ -2,8 +2,7 @@
 
 use asyspa_model::Time;
 
-use super::group;
-use super::parts::{NONE, Stray, StrayKind, Update, present};
+use super::parts::{NONE, Stray, StrayKind, Update, group, present};
 use super::scan::Scan;
 
 pub(super) struct Order {

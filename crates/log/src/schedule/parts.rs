@@ -129,3 +129,23 @@ impl Stray {
         present(self.used_by)
     }
 }
+
+/// A counting sort: where each key's items start, and the items in order of key. Keys of
+/// [`NONE`] are left out.
+pub(super) fn group(keys: usize, items: impl Iterator<Item = u32> + Clone) -> (Vec<u32>, Vec<u32>) {
+    let mut starts = vec![0u32; keys + 2];
+    for key in items.clone().filter(|&key| key != NONE) {
+        starts[key as usize + 2] += 1;
+    }
+    for key in 2..starts.len() {
+        starts[key] += starts[key - 1];
+    }
+    let mut grouped = vec![0; starts[keys + 1] as usize];
+    for (item, key) in items.enumerate().filter(|&(_, key)| key != NONE) {
+        let next = &mut starts[key as usize + 1];
+        grouped[*next as usize] = item as u32;
+        *next += 1;
+    }
+    starts.pop();
+    (starts, grouped)
+}

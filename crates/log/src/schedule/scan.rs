@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::parts::{Message, NONE, Update};
 use super::router::Router;
+use super::steps::Steps;
 use crate::{EventKind, EventLog, LogError};
 
 /// A recv that is not yet matched.
@@ -43,6 +44,7 @@ pub(super) struct Scan {
     pub carried: FxHashMap<u32, u32>,
     pub last_events: Vec<u32>,
     pub has_shares: bool,
+    pub steps: Steps,
     latest_broadcast: Vec<u32>,
     /// For each channel and node, the batch that is being filled.
     open_batches: Vec<Vec<u32>>,
@@ -69,6 +71,7 @@ impl Scan {
             open_batches: vec![vec![NONE; nodes]; router.routing.channels.len()],
             last_events: vec![NONE; nodes],
             has_shares: false,
+            steps: if census.in_order { Steps::default() } else { Steps::of(log) },
             latest_broadcast: (0..nodes as u32).collect(),
             link_numbers: FxHashMap::default(),
         };
@@ -76,7 +79,7 @@ impl Scan {
             (0..events.len()).try_for_each(|event| scan.take(log, router, event))?;
         } else {
             let mut by_time: Vec<u32> = (0..events.len() as u32).collect();
-            by_time.sort_by_key(|&event| events[event as usize].time());
+            by_time.sort_by_key(|&event| scan.steps.time(log, event as usize));
             by_time.into_iter().try_for_each(|event| scan.take(log, router, event as usize))?;
         }
         Ok(scan)
@@ -107,7 +110,7 @@ impl Scan {
                 self.latest_broadcast[node] = self.next_update.len() as u32;
                 self.next_update.push(NONE);
                 self.updates.push(Update {
-                    time: event.time(),
+                    time: self.steps.time(log, index),
                     node: node as u32,
                     event: number,
                     instant: 0,

@@ -37,7 +37,10 @@ pub(super) struct VariableColumns {
 }
 
 /// Those of time, node and event for which none of `names` stands.
-fn lacking<'a>(names: impl Iterator<Item = &'a str>, options: &ReadOptions) -> Vec<Field> {
+pub(in crate::read) fn lacking<'a>(
+    names: impl Iterator<Item = &'a str>,
+    options: &ReadOptions,
+) -> Vec<Field> {
     let fields: Vec<_> = names.filter_map(|name| Some(options.meaning(name)?.field)).collect();
     let has = |field| fields.contains(&field) || (field == Field::Node && fields.contains(&Field::Src));
     [Field::Time, Field::Node, Field::Event].into_iter().filter(|&field| !has(field)).collect()
@@ -63,7 +66,14 @@ impl Header {
             |line, cause| LogError::from(asyspa_files::FileError::invalid(table.input().name(), line, cause));
         match (names, nearest) {
             (Some(names), _) => {
-                Self::new(names, table.dialect(), options).map(Ok).map_err(|cause| error(header_line, cause))
+                let header =
+                    Self::new(names, table.dialect(), options).map_err(|cause| error(header_line, cause))?;
+                let names = [Field::Node, Field::Peer, Field::Src, Field::Dst, Field::Id]
+                    .map(|field| header.columns[field as usize]);
+                let numeric: Vec<_> =
+                    header.needed.iter().copied().filter(|column| !names.contains(column)).collect();
+                table.judge_numbers_by(&numeric)?;
+                Ok(Ok(Self { dialect: table.dialect(), ..header }))
             }
             (None, Some((_, line, cause))) => Ok(Err(error(line, cause))),
             (None, None) => Ok(Err(error(

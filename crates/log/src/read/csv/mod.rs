@@ -6,7 +6,7 @@ mod shortcut;
 
 use asyspa_files::escape::quoted;
 use asyspa_files::{Block, Dialect, FileError, Row, whole_lines};
-pub(super) use header::Header;
+pub(super) use header::{Header, lacking};
 use shortcut::Shortcut;
 
 use super::cells;

@@ -1,11 +1,13 @@
 //! Logs in JSON: one object a line, or objects laid out in any way, in an array or not.
 
+mod document;
 mod keys;
+mod nested;
 mod object;
 mod scan;
 
 use asyspa_files::escape::quoted;
-use asyspa_files::{is_comment, limits, trim, whole_lines};
+use asyspa_files::{FileError, Input, is_comment, limits, trim, whole_lines};
 use object::Object;
 use scan::{Malformed, next_record};
 
@@ -66,7 +68,12 @@ impl Layout {
                 _ => text.len(),
             };
             let read = match object.read(&text[..limit], start) {
-                Ok(end) => chunk.push(&object).map(|()| end).map_err(|fault| fault.cause),
+                Ok(end) => chunk.push(&object).map(|()| end).map_err(|fault| {
+                    let flags = nested::flags(&text[start..end], object.present, options);
+                    flags.map_or(fault.cause, |flags| {
+                        format!("this row keeps its fields inside other objects: pass {flags}")
+                    })
+                }),
                 Err(Malformed::Unfinished) if end != End::NotYet && trim(&text[limit..]).is_empty() => {
                     chunk.truncated = Some(line);
                     return chunk;
@@ -100,6 +107,28 @@ pub(super) fn starts_like_a_log(head: &str, options: &ReadOptions) -> Option<boo
     let log = event_named(object.text(Field::Event)).is_some()
         || [Field::Time, Field::Node, Field::Event].into_iter().all(has);
     (whole || log).then_some(log)
+}
+
+/// The key, with its quotes, under which the object that starts `text` names an event, if it does.
+pub(super) fn event_key(text: &str, options: &ReadOptions) -> Option<String> {
+    let mut object = Object::new(options);
+    let _ = object.read(text, next_record(text, 0)?);
+    event_named(object.text(Field::Event)).map(|_| format!("\"{}\"", object.key(Field::Event)))
+}
+
+/// The rows of `input` as JSON Lines, if it is one object that holds them all.
+pub(super) fn unfold(input: &mut Input, options: &ReadOptions) -> Result<Option<String>, FileError> {
+    if event_key(input.peek()?, options).is_some() {
+        return Ok(None);
+    }
+    // An object that is too long to read is reported when its rows are wanted.
+    let Ok(text) = input.peek_record(scan::whole_records) else { return Ok(None) };
+    let start = next_record(text, 0).filter(|&start| text.as_bytes()[start] == b'{');
+    let is_alone = |&start: &usize| {
+        scan::nested_end(text.as_bytes(), start).is_ok_and(|end| next_record(text, end).is_none())
+    };
+    let is_event = |row: &str| event_key(row, options).is_some();
+    Ok(start.filter(is_alone).and_then(|start| document::as_lines(&text[start..], options, is_event)))
 }
 
 fn describe(malformed: Malformed, text: &str) -> String {

@@ -47,37 +47,51 @@ impl<'a> Object<'a> {
 
     /// Reads the object at byte `at` of `text`, and returns its end.
     #[inline]
-    pub(super) fn read(&mut self, text: &'a str, mut at: usize) -> Result<usize, Malformed> {
-        let bytes = text.as_bytes();
+    pub(super) fn read(&mut self, text: &'a str, at: usize) -> Result<usize, Malformed> {
         (self.present, self.escaped) = (0, 0);
         self.rivals.clear();
         self.variables.clear();
-        if bytes[at] != b'{' {
+        if text.as_bytes()[at] != b'{' {
             return Err(Malformed::Expected(at, "an object in braces"));
         }
+        let end = self.members(text, at, 0)?;
+        match self.rivals.iter().find(|(field, _)| !field.is_lenient()) {
+            None => Ok(end),
+            Some(&(field, rival)) => Err(Malformed::Other(ambiguity(field, self.key(field), rival))),
+        }
+    }
+
+    /// The key of a field that the object has.
+    pub(super) fn key(&self, field: Field) -> &'a str {
+        self.keys[field as usize].0
+    }
+
+    /// Reads the members of the object that opens at `at`, which [`Meanings`] numbers `object`.
+    #[inline(always)]
+    fn members(&mut self, text: &'a str, mut at: usize, object: u16) -> Result<usize, Malformed> {
+        let bytes = text.as_bytes();
         loop {
             at = match token(bytes, at + 1)? {
-                (b'"', quote) => self.member(text, quote)?,
-                (b'}', close) => break at = close,
+                (b'"', quote) => self.member(text, quote, object)?,
+                (b'}', close) => return Ok(close + 1),
                 (_, other) => return Err(Malformed::Expected(other, "a key in double quotes")),
             };
             match token(bytes, at)? {
                 (b',', comma) => at = comma,
-                (b'}', close) => break at = close,
+                (b'}', close) => return Ok(close + 1),
                 (_, other) => return Err(Malformed::Expected(other, "a comma or a closing brace")),
-            }
-        }
-        match self.rivals.iter().find(|(field, _)| !field.is_lenient()) {
-            None => Ok(at + 1),
-            Some(&(field, rival)) => {
-                Err(Malformed::Other(ambiguity(field, self.keys[field as usize].0, rival)))
             }
         }
     }
 
+    #[inline(never)]
+    fn inner_members(&mut self, text: &'a str, at: usize, object: u16) -> Result<usize, Malformed> {
+        self.members(text, at, object)
+    }
+
     /// Reads the key that opens at `quote` and its value, and returns the value's end.
-    #[inline]
-    fn member(&mut self, text: &'a str, quote: usize) -> Result<usize, Malformed> {
+    #[inline(always)]
+    fn member(&mut self, text: &'a str, quote: usize, object: u16) -> Result<usize, Malformed> {
         let bytes = text.as_bytes();
         let (close, _) = string_end(bytes, quote + 1)?;
         let key = &text[quote + 1..close];
@@ -96,7 +110,13 @@ impl<'a> Object<'a> {
             string if first == b'"' => trim(&string[1..string.len() - 1]),
             other => other,
         };
-        let Key { meaning, variable } = self.meanings.of(key, Word::at(bytes, quote + 1));
+        let Key { meaning, variable, inner } = match object {
+            0 => self.meanings.of(key, Word::at(bytes, quote + 1)),
+            _ => self.meanings.within(object, key),
+        };
+        if inner != 0 && first == b'{' {
+            return self.inner_members(text, start, inner);
+        }
         if let Some(variable) = variable {
             self.variables.push((variable, value));
         }
@@ -157,7 +177,7 @@ impl Record for Object<'_> {
     #[inline]
     fn ambiguity(&self, field: Field) -> Option<String> {
         let (_, rival) = self.rivals.iter().find(|(other, _)| *other == field)?;
-        Some(ambiguity(field, self.keys[field as usize].0, rival))
+        Some(ambiguity(field, self.key(field), rival))
     }
 
     #[inline]

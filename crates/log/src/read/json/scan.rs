@@ -1,6 +1,7 @@
 //! Finds the ends of JSON values without building them.
 //!
 //! `serde_json` would refuse the `NaN` of a diverged run, and round a time to 16 digits.
+//! `benches/readers.rs` times the two side by side.
 
 use asyspa_files::{Word, is_comment, limits};
 
@@ -89,6 +90,42 @@ pub(super) fn nested_end(text: &[u8], mut at: usize) -> Result<usize, Malformed>
         }
         at += 1;
     }
+}
+
+/// The end of the value that starts at `at`.
+fn value_end(text: &[u8], at: usize) -> Option<usize> {
+    match text[at] {
+        b'"' => string_end(text, at + 1).ok().map(|(close, _)| close + 1),
+        b'[' | b'{' => nested_end(text, at).ok(),
+        _ => {
+            let end = bare_end(text, at);
+            Some(text[at..end].iter().position(|&c| c == b']').map_or(end, |close| at + close))
+                .filter(|&end| end > at)
+        }
+    }
+}
+
+/// The keys and values inside the object or array that starts `text` with `open`, as they are written.
+fn parts(text: &str, open: u8) -> Option<Vec<&str>> {
+    let bytes = text.as_bytes();
+    let (mut parts, mut at) = (Vec::new(), bytes.first().filter(|&&first| first == open).map(|_| 1)?);
+    loop {
+        at = match token(bytes, at).ok()? {
+            (b']' | b'}', _) => return Some(parts),
+            (b',' | b':', mark) => mark + 1,
+            (_, start) => value_end(bytes, start).inspect(|&end| parts.push(&text[start..end]))?,
+        };
+    }
+}
+
+/// The values of the array that starts `text`.
+pub(super) fn items(text: &str) -> Option<Vec<&str>> {
+    parts(text, b'[')
+}
+
+/// The keys, with their quotes, and the values of the object that starts `text`.
+pub(super) fn members(text: &str) -> Option<Vec<(&str, &str)>> {
+    Some(parts(text, b'{')?.as_chunks().0.iter().map(|&[key, value]| (key, value)).collect())
 }
 
 /// The place of the next record from `at` on: past white space, comments, and the brackets and
