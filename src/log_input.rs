@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use asyspa_log::{EventLog, LogError, ReadOptions, Rename, TimeUnit};
+use asyspa_rule::Rule;
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reading the log")]
@@ -17,6 +18,13 @@ pub struct LogFormat {
 
 impl LogFormat {
     pub fn read(self, paths: &[PathBuf]) -> Result<EventLog, LogError> {
-        asyspa_log::read(paths, &ReadOptions::new(self.columns, self.time_unit))
+        self.read_for(paths, None)
+    }
+
+    /// Reads the variables of `rule` under their own names, whatever else those may mean.
+    pub fn read_for(self, paths: &[PathBuf], rule: Option<&Rule>) -> Result<EventLog, LogError> {
+        let mut options = ReadOptions::new(self.columns, self.time_unit);
+        options.variables = rule.map(|rule| rule.variables().to_vec()).unwrap_or_default();
+        asyspa_log::read(paths, &options)
     }
 }

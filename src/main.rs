@@ -5,6 +5,7 @@ mod console;
 mod log_input;
 mod memory;
 mod method;
+mod rule_input;
 mod signals;
 mod stepsize_input;
 mod training;

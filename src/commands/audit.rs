@@ -12,16 +12,18 @@ use asyspa_problems::{Problem, ProblemSpec};
 use super::Status;
 use crate::console;
 use crate::log_input::LogFormat;
+use crate::rule_input::RuleFlags;
 use crate::stepsize_input::StepsizeInput;
 use crate::training::duration;
 
-/// Check a recorded run against the update rule and the paper's claims
+/// Check a recorded run against its rule and the paper's claims
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exit code: 0 with no error and no repaired claim violated, 1 otherwise, 2 if the input cannot be read.
 
 Examples:
   asyspa audit logs/ --stepsize \"0.1/sqrt(k)\"
+  asyspa audit logs/ --rule sgp --set momentum=0.9 --require y,z,x
   asyspa audit rank*.csv --column node=worker --time-unit ms --out report")]
 pub struct Args {
     /// The log: files or folders of JSON Lines or CSV, plain or gzipped, or - for standard input
@@ -36,6 +38,9 @@ pub struct Args {
     /// Let warnings fail the audit too
     #[arg(long)]
     strict: bool,
+    /// Fail unless these variables were checked, such as y,z,x
+    #[arg(long, value_name = "VARIABLES", value_delimiter = ',')]
+    require: Vec<String>,
     /// Measure Φ(k,t) at every pair (k,t); the time grows with the square of the log's length
     #[arg(long)]
     exhaustive: bool,
@@ -48,14 +53,16 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "What the run was meant to be (overrides the log's meta line)")]
 struct RunFlags {
+    #[command(flatten)]
+    rule: RuleFlags,
     /// The stepsize ρ, such as 0.01, "0.2/(k+1)^0.5" or "0.1 until 80, then 0.01", or a file of its values
     #[arg(long)]
     stepsize: Option<StepsizeInput>,
     /// A TOML or JSON file that describes the objective
     #[arg(long, value_name = "FILE")]
     problem: Option<PathBuf>,
-    /// The algorithm [default: the one that the log fits]
-    #[arg(long, value_parser = ["asyspa", "synspa", "naive"])]
+    /// Which of the paper's algorithms, where there is no rule [default: the one that the log fits]
+    #[arg(long, value_parser = ["asyspa", "synspa", "naive"], conflicts_with = "rule")]
     algorithm: Option<String>,
     /// ring:M, exponential, complete, or a file of edges [default: the links in use]
     #[arg(long)]
@@ -80,7 +87,8 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     }
     let mut options = args.run.options()?;
     options.exhaustive = args.exhaustive;
-    let log = args.format.read(&args.logs)?;
+    options.require = args.require.iter().map(|name| name.trim().to_owned()).collect();
+    let log = args.format.read_for(&args.logs, options.rule.as_ref())?;
     let mut audit = asyspa_claims::audit(&log, &options)?;
     audit.notes.extend(args.run.stepsize.iter().flat_map(|input| input.notes.clone()));
     if args.json {
@@ -103,6 +111,7 @@ impl RunFlags {
     fn guard(&self, paths: &[PathBuf], log: &EventLog, options: &Options) -> Guard {
         let mut guard = Guard::new(log.files().iter().chain(paths).chain(&self.problem));
         self.stepsize.iter().flat_map(|input| &input.file).for_each(|file| guard.protect(file));
+        self.rule.file().iter().for_each(|file| guard.protect(file));
         self.graph.iter().for_each(|graph| guard.protect(graph));
         let logged = log.meta().problem.as_ref().and_then(|problem| ProblemSpec::from_json(problem).ok());
         let problems = options.problem.iter().map(Problem::spec).chain(&logged);
@@ -116,6 +125,8 @@ impl RunFlags {
         }
         let mut options = Options::default();
         options.stepsize = self.stepsize.as_ref().map(|input| input.stepsize);
+        options.rule = self.rule.rule()?;
+        options.constants.clone_from(&self.rule.constants);
         options.algorithm.clone_from(&self.algorithm);
         options.problem =
             self.problem.as_deref().map(|path| Problem::new(&ProblemSpec::read(path)?)).transpose()?;

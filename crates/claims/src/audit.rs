@@ -2,10 +2,12 @@
 
 use asyspa_log::{EventLog, Schedule};
 use asyspa_model::Figure;
+use asyspa_rule::Rule;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::run::Run;
+use crate::setting::Setting;
 use crate::{AuditError, Bounds, Claim, Contraction, Declared, Finding, Observed, Options, Summary, claims};
 
 /// Everything that an audit found. It serializes as the JSON report.
@@ -16,6 +18,14 @@ pub struct Audit {
     pub format: u32,
     /// The outcome, in counts and in words.
     pub summary: Summary,
+    /// The rule that the values were checked against. The JSON has its name.
+    #[serde(serialize_with = "by_name")]
+    pub rule: Rule,
+    /// The values of the rule's constants.
+    #[serde(serialize_with = "as_map")]
+    pub constants: Vec<(String, f64)>,
+    /// The logged fields that the rule does not read.
+    pub unused_fields: Vec<String>,
     /// The graph, and the limits that were declared.
     pub assumptions: Assumptions,
     /// What was measured.
@@ -70,8 +80,8 @@ pub struct FinalState {
 
 /// Audits one run. The result is the same for any number of threads.
 pub fn audit(log: &EventLog, options: &Options) -> Result<Audit, AuditError> {
-    let schedule = Schedule::new(log)?;
-    let run = Run::new(log, &schedule, options)?;
+    let (setting, schedule) = Setting::with_schedule(log, options)?;
+    let run = Run::new(log, &schedule, options, setting)?;
     let outcomes: Vec<_> = claims::ALL.par_iter().filter_map(|claim| claim.check_log(&run)).collect();
     let (mut claims, mut figures) = (Vec::new(), Vec::new());
     for outcome in outcomes {
@@ -88,6 +98,9 @@ pub fn audit(log: &EventLog, options: &Options) -> Result<Audit, AuditError> {
     Ok(Audit {
         format: 1,
         summary: Summary::of(&run, &claims),
+        rule: run.replayer.rule.clone(),
+        constants: run.replayer.rule.constants().to_vec(),
+        unused_fields: run.replayer.unused_fields(log),
         assumptions: Assumptions {
             strongly_connected: run.components.len() == 1,
             components: run.components.iter().map(named).collect(),
@@ -113,11 +126,15 @@ pub fn audit(log: &EventLog, options: &Options) -> Result<Audit, AuditError> {
 
 /// Checks both forms of the one statement `id`, which costs less than a whole [`audit`].
 pub fn check(id: &str, log: &EventLog, options: &Options) -> Result<Vec<Claim>, AuditError> {
-    let schedule = Schedule::new(log)?;
-    let run = Run::new(log, &schedule, options)?;
+    let (setting, schedule) = Setting::with_schedule(log, options)?;
+    let run = Run::new(log, &schedule, options, setting)?;
     let definition = claims::ALL.iter().find(|claim| claim.statement.id == id);
     let outcome = definition.and_then(|claim| claim.check_log(&run));
     Ok(outcome.ok_or_else(|| AuditError::UnknownClaim(id.to_owned()))??.claims)
+}
+
+fn by_name<S: serde::Serializer>(rule: &Rule, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(rule.name())
 }
 
 fn as_map<S: serde::Serializer>(

@@ -1,6 +1,8 @@
 //! Why a log cannot be audited.
 
+use asyspa_files::escape::quoted;
 use asyspa_log::LogError;
+use asyspa_rule::RuleError;
 
 /// Why a log cannot be audited. Every message says what to change.
 #[derive(Debug, thiserror::Error)]
@@ -9,6 +11,12 @@ use asyspa_log::LogError;
 pub enum AuditError {
     #[error(transparent)]
     Log(#[from] LogError),
+    #[error(transparent)]
+    Rule(#[from] RuleError),
+    #[error("the rule in the log's meta line is wrong: {0}")]
+    LoggedRule(RuleError),
+    #[error("{} cannot be required, since the rule has no such variable: it has {known}", quoted(.name))]
+    UnknownVariable { name: String, known: String },
     #[error(
         "the log has {events} events and no update, so there is nothing to audit: log an `update` event for each step"
     )]

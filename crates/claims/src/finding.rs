@@ -1,6 +1,12 @@
 //! What an audit says about the run itself.
 
+use asyspa_findings::{At, Diagnosis, Kind};
+use asyspa_log::{EventLog, Schedule};
+
 use crate::Place;
+
+/// The most lines that a finding lists.
+const MOST_LINES: usize = 64;
 
 /// How much a [`Finding`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -26,64 +32,59 @@ pub struct Finding {
     pub place: Place,
     /// The other node, when it concerns a link or a pair.
     pub peer: Option<String>,
-    /// What happened and the likely cause. Holds names from the log, unescaped.
+    /// What happened, and its cause if one was confirmed. A line that starts with a space is part of
+    /// an equation. Holds names from the log, unescaped.
     pub message: String,
     /// How often it happened.
     pub count: u64,
-    /// Further figures, which differ from kind to kind: `expected`, `logged` and others.
+    /// The lines of the log that went into it, its own first.
+    pub lines: Vec<Place>,
+    /// Further figures, which differ from kind to kind: `variable`, `expected`, `cause` and others.
     #[serde(flatten)]
     pub details: serde_json::Map<String, serde_json::Value>,
-    /// Whether it shifts a link without ids, so that every later recv meets the wrong send.
+    /// `kind`, for the code.
     #[serde(skip)]
-    pub(crate) misaligns: bool,
+    pub(crate) typed: Kind,
+    /// Whether the log names no rule, and fits another than AsySPA.
+    #[serde(skip)]
+    pub(crate) is_another_rule: bool,
 }
 
 impl Finding {
-    /// A finding that happened once. Its kind and severity are filled in from its `findings::Kind`.
-    pub(crate) fn new(place: Place, message: String) -> Self {
-        let details = serde_json::Map::new();
-        Self {
-            kind: "",
-            severity: Severity::Error,
-            place,
-            peer: None,
-            message,
-            count: 1,
-            details,
-            misaligns: false,
-        }
-    }
-
-    pub(crate) fn times(self, count: u64) -> Self {
-        Self { count, ..self }
-    }
-
-    /// Names the node to look at, when that is not the one on whose line the fault shows.
-    pub(crate) fn blaming(mut self, node: &str) -> Self {
-        self.place.node = Some(node.to_owned());
-        self
-    }
-
-    pub(crate) fn misaligning(self, misaligns: bool) -> Self {
-        Self { misaligns, ..self }
-    }
-
-    pub(crate) fn with_peer(self, peer: &str) -> Self {
-        Self { peer: Some(peer.to_owned()), ..self }
-    }
-
-    /// Adds a figure of this kind's own to the JSON.
-    pub(crate) fn with(mut self, key: &str, value: impl serde::Serialize) -> Self {
-        self.details.insert(key.to_owned(), serde_json::to_value(value).unwrap_or_default());
-        self
-    }
-
-    /// Records what the update rule gives and what the log has. A vector is cut to its first entries.
-    pub(crate) fn comparing(self, expected: &[f64], logged: &[f64]) -> Self {
-        let value = |entries: &[f64]| match entries {
-            [scalar] => serde_json::json!(scalar),
-            _ => serde_json::json!(entries[..entries.len().min(16)]),
+    /// A diagnosis of a whole log, with names and lines in place of its indexes.
+    pub(crate) fn of(found: Diagnosis, log: &EventLog, schedule: &Schedule) -> Self {
+        let place = match &found.at {
+            At::Event(event) => Place::of_event(log, *event),
+            At::Update(update) => Place::of_update(log, schedule, *update),
+            At::Message(message) => Place::of_message(log, schedule, *message),
+            At::Line(at) => Place { file: Some(at.file.clone()), line: Some(at.line), ..Place::default() },
+            _ => Place::default(),
         };
-        self.with("expected", value(expected)).with("logged", value(logged))
+        Self::placed(found, place, |node| log.names()[node].clone(), |event| Place::of_event(log, event))
+    }
+
+    /// A diagnosis at `place`, where `name` names a node and `locate` finds an event.
+    pub(crate) fn placed(
+        mut found: Diagnosis,
+        place: Place,
+        name: impl Fn(usize) -> String,
+        locate: impl Fn(usize) -> Place,
+    ) -> Self {
+        found.events.sort_unstable();
+        found.events.dedup();
+        let others =
+            found.events.iter().filter(|&&event| Some(event) != place.event).map(|&event| locate(event));
+        Self {
+            kind: found.kind.name(),
+            severity: if found.is_error { Severity::Error } else { Severity::Warning },
+            lines: place.line.map(|_| place.clone()).into_iter().chain(others).take(MOST_LINES).collect(),
+            place: Place { node: found.culprit.map(&name).or(place.node), ..place },
+            peer: found.peer.map(&name),
+            message: found.message,
+            count: found.count,
+            details: found.details,
+            typed: found.kind,
+            is_another_rule: found.is_another_rule,
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! What the paper's statements assume of a run, and whether this run provides it.
 
+use asyspa_findings::Kind;
+
 use crate::run::Run;
 
 #[derive(Clone, Copy, Debug)]
@@ -27,30 +29,30 @@ impl Hypothesis {
     pub const SCHEDULE: &[Self] = &[Self::Connected, Self::Active, Self::Delivered, Self::Broadcasting];
 
     /// The failure in words, and the kinds of finding that show it.
-    fn failure(self) -> (&'static str, &'static [&'static str]) {
+    fn failure(self) -> (&'static str, &'static [Kind]) {
         match self {
             Self::Connected => {
-                ("Assumption 1(a) fails: the graph is not strongly connected", &["not-strongly-connected"])
+                ("Assumption 1(a) fails: the graph is not strongly connected", &[Kind::NotStronglyConnected])
             }
-            Self::Active => ("Assumption 2 fails: a node stops updating", &["stalled-node"]),
+            Self::Active => ("Assumption 2 fails: a node stops updating", &[Kind::StalledNode]),
             Self::Delivered => (
                 "Assumption 3 fails: not every message arrives exactly once",
-                &["lost-message", "duplicate-message", "unsent-message"],
+                &[Kind::UnloggedRecv, Kind::LostMessage, Kind::DuplicateMessage, Kind::UnsentMessage],
             ),
             Self::Broadcasting => {
-                ("Algorithm 2 broadcasts after every update, and this run does not", &["held-broadcast"])
+                ("Algorithm 2 broadcasts after every update, and this run does not", &[Kind::HeldBroadcast])
             }
             Self::PushSum => {
-                ("The logged values are not those of push-sum", &["weight-mismatch", "state-mismatch"])
+                ("The logged values are not those of push-sum", &[Kind::WeightMismatch, Kind::StateMismatch])
             }
             Self::AdaptiveSteps => (
                 "The steps are not those of Algorithm 2",
-                &["counter-mismatch", "step-mismatch", "uneven-steps"],
+                &[Kind::CounterMismatch, Kind::StepMismatch, Kind::UnevenSteps],
             ),
             Self::Subgradients => {
-                ("The steps do not follow the problem's subgradients", &["gradient-mismatch"])
+                ("The steps do not follow the problem's subgradients", &[Kind::GradientMismatch])
             }
-            Self::Bounded => ("Assumption 1(c) fails: the run leaves every bounded set", &["diverged"]),
+            Self::Bounded => ("Assumption 1(c) fails: the run leaves every bounded set", &[Kind::Diverged]),
         }
     }
 
@@ -64,12 +66,11 @@ impl Hypothesis {
                     "Assumption 3 fails for the observed τ: the log ends with an older message in flight",
                 )
             }
-            Self::PushSum => [&run.replay.y, &run.replay.z, &run.replay.x]
-                .iter()
-                .any(|tally| tally.mismatches > 0)
+            Self::PushSum => run
+                .state_tallies()
+                .any(|(_, tally)| tally.mismatches > 0)
                 .then_some("The logged values do not follow from the logged messages"),
             Self::AdaptiveSteps => run
-                .replay
                 .ignores_counter
                 .then_some("The steps are not those of Algorithm 2: each node takes ρ at its own count"),
             _ => None,
@@ -78,11 +79,17 @@ impl Hypothesis {
 }
 
 impl Run<'_> {
+    /// The comparisons of those of y, z and x that the rule has.
+    pub fn state_tallies(&self) -> impl Iterator<Item = (&'static str, &asyspa_replay::Tally)> {
+        let tally = |name| Some((name, &self.replay.tallies[self.replayer.rule.variable(name)?]));
+        ["y", "z", "x"].into_iter().filter_map(tally)
+    }
+
     /// The first of `hypotheses` that this run breaks, as a sentence.
     pub fn unmet(&self, hypotheses: &[Hypothesis]) -> Option<String> {
         hypotheses.iter().find_map(|hypothesis| {
             let (failure, kinds) = hypothesis.failure();
-            match self.findings.iter().find(|finding| kinds.contains(&finding.kind)) {
+            match self.findings.iter().find(|finding| kinds.contains(&finding.typed)) {
                 Some(finding) => Some(format!("{failure} (see {}).", finding.kind)),
                 None => hypothesis.fails_quietly(self).map(|failure| format!("{failure}.")),
             }

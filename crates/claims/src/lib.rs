@@ -10,15 +10,16 @@ mod claims;
 mod coverage;
 mod error;
 mod finding;
-mod findings;
 mod hypothesis;
 mod lookup;
 mod measure;
+mod moment;
 mod options;
 mod place;
 mod rates;
-mod replay;
+mod replayer;
 mod run;
+mod setting;
 mod summary;
 #[cfg(test)]
 mod test_runs;

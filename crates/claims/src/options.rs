@@ -3,6 +3,7 @@
 use asyspa_log::DeclaredGraph;
 use asyspa_model::{Stepsize, Time};
 use asyspa_problems::Problem;
+use asyspa_rule::Rule;
 
 /// What an audit can be told beyond the log. Each setting overrides the log's `meta` line.
 #[derive(Clone, Default)]
@@ -10,6 +11,12 @@ use asyspa_problems::Problem;
 pub struct Options {
     /// The algorithm's name: `asyspa`, `synspa` or `naive`.
     pub algorithm: Option<String>,
+    /// The algorithm as equations. Without one, here or in the log, the run is taken for AsySPA.
+    pub rule: Option<Rule>,
+    /// Values for the rule's constants.
+    pub constants: Vec<(String, f64)>,
+    /// Variables that must have been checked for the audit to pass.
+    pub require: Vec<String>,
     /// The stepsize ρ, to check each step against.
     pub stepsize: Option<Stepsize>,
     /// The graph that the run was meant to use.

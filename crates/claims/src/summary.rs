@@ -11,7 +11,7 @@ use crate::{Claim, Form, Severity, Verdict, coverage};
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Summary {
-    /// Whether there is no error and no repaired claim is violated.
+    /// Whether there is no error, no repaired claim is violated, and all that was required was checked.
     pub passed: bool,
     /// The number of findings that are errors.
     pub errors: usize,
@@ -25,6 +25,8 @@ pub struct Summary {
     pub checked: Vec<&'static str>,
     /// For each of those, the number of updates at which a wrong value would have shown.
     pub checked_updates: BTreeMap<&'static str, u64>,
+    /// The variables that were required to be checked, and were not.
+    pub unmet_requirements: Vec<String>,
 }
 
 impl Summary {
@@ -38,11 +40,19 @@ impl Summary {
         };
         let (printed, repaired) = (violated(Form::Printed), violated(Form::Repaired));
         let tally = format!("{} and {}", count(errors, "error"), count(warnings, "warning"));
+        let checked = coverage::checked(&run.replayer.rule, &run.replay.tallies);
+        let unmet_requirements = coverage::unmet_requirements(run);
         let headline = match run.findings.first() {
+            _ if run.findings.iter().any(|finding| finding.is_another_rule) => {
+                "This run does not follow AsySPA, which a log without a rule is taken for. It fits another rule.".to_owned()
+            }
             Some(first) if errors > 0 => {
                 format!("This run went wrong: {tally}, starting with {}.", first.kind)
             }
             _ if !repaired.is_empty() => format!("This run violates the repaired {}.", list(&repaired)),
+            _ if !unmet_requirements.is_empty() => {
+                format!("The audit fails: it was required to check {}, and could not.", list(&unmet_requirements))
+            }
             Some(first) => {
                 format!("No error found, but {}, starting with {}.", count(warnings, "warning"), first.kind)
             }
@@ -53,13 +63,14 @@ impl Summary {
             ),
         };
         Self {
-            passed: errors == 0 && repaired.is_empty(),
+            passed: errors == 0 && repaired.is_empty() && unmet_requirements.is_empty(),
             errors,
             warnings,
             headline,
             coverage: coverage::describe(run),
-            checked: run.replay.checked().map(|(field, _)| field).collect(),
-            checked_updates: run.replay.checked().map(|(field, tally)| (field, tally.telling())).collect(),
+            checked: checked.iter().map(|(name, _)| *name).collect(),
+            checked_updates: checked.into_iter().collect(),
+            unmet_requirements,
         }
     }
 }

@@ -11,6 +11,8 @@ use crate::{Bounded, Evaluated, Mismatch, Replay, Setup, Tally, Turn, Turns, pea
 pub struct Replayed {
     /// The comparisons of each of the rule's variables.
     pub tallies: Vec<Tally>,
+    /// At how many updates each variable is logged.
+    pub logged: Vec<u64>,
     /// The step α: logged, or implied by logged values. It is 0 in a phase without one.
     pub steps: Vec<f64>,
     /// The error of each node's sum of steps.
@@ -57,7 +59,7 @@ impl Replayed {
                 sizes: list(),
                 step_errors: vec![0.0; nodes],
                 ends: vec![Default::default(); nodes],
-                ..Self::default()
+                ..Self::nothing(rule.variables().len())
             },
             setup,
             step: rule.variable("step"),
@@ -74,7 +76,7 @@ impl Replayed {
 
     /// The replay of a log without values, under a rule with so many variables.
     pub fn nothing(variables: usize) -> Self {
-        Self { tallies: vec![Tally::default(); variables], ..Self::default() }
+        Self { tallies: vec![Tally::default(); variables], logged: vec![0; variables], ..Self::default() }
     }
 
     /// How many comparisons failed.
@@ -108,6 +110,11 @@ impl Watcher<'_> {
             found.ends[turn.node][0] = start.cloned().unwrap_or_default();
             return;
         }
+        found
+            .logged
+            .iter_mut()
+            .zip(&turn.values)
+            .for_each(|(count, value)| *count += u64::from(!value.is_empty()));
         found.failed_updates += usize::from(now.checks().iter().any(|check| check.fails()));
         let x = self.x.and_then(|x| now.value(x)).filter(|x| x.origin().logged);
         // The step that the rule prescribes counts only where the log would show another.

@@ -1,10 +1,11 @@
 //! The rules that come with the workbench, and finding a rule by name or path.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use asyspa_files::escape::quoted;
 
-use crate::{Rule, RuleError};
+use crate::{Equation, Phase, Rule, RuleError};
 
 const BUILT_IN: [(&str, &str); 14] = [
     ("asyspa", include_str!("../rules/asyspa.toml")),
@@ -31,14 +32,17 @@ impl Rule {
 
     /// The built-in rule with this name.
     pub fn built_in(name: &str) -> Result<Self, RuleError> {
-        let Some((name, text)) = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
+        // A search audits thousands of logs a second.
+        static PARSED: [OnceLock<Result<Rule, RuleError>>; BUILT_IN.len()] = [const { OnceLock::new() }; _];
+        let Some(index) = BUILT_IN.iter().position(|(known, _)| known.eq_ignore_ascii_case(name)) else {
             let names = BUILT_IN.map(|(name, _)| name).join(", ");
             return Err(RuleError::new(format!(
                 "no rule is called {}: give a rule file, or one of {names}",
                 quoted(name)
             )));
         };
-        Ok(Self { name: (*name).to_owned(), ..text.parse()? })
+        let (name, text) = BUILT_IN[index];
+        PARSED[index].get_or_init(|| Ok(Self { name: name.to_owned(), ..text.parse()? })).clone()
     }
 
     /// The built-in rule with this name, or else the rule in this file.
@@ -69,9 +73,15 @@ impl Rule {
 
     /// Whether this is the built-in rule `name` or a copy of it, whatever its constants are set to.
     pub fn is(&self, name: &str) -> bool {
-        Self::built_in(name).is_ok_and(|mut other| {
-            self.constants.iter().all(|(constant, value)| other.set(constant, *value).is_ok())
-                && other.to_json() == self.to_json()
+        let same = |a: &Phase, b: &Phase| {
+            let sides = |equation: &Equation| (equation.variable, equation.term.clone());
+            a.name() == b.name() && a.equations().iter().map(sides).eq(b.equations().iter().map(sides))
+        };
+        Self::built_in(name).is_ok_and(|other| {
+            (&self.variables, self.estimate, &self.channels)
+                == (&other.variables, other.estimate, &other.channels)
+                && self.phases.len() == other.phases.len()
+                && self.all_phases().zip(other.all_phases()).all(|(a, b)| same(a, b))
         })
     }
 }

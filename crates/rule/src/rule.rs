@@ -297,7 +297,7 @@ impl Rule {
         Some(rule)
     }
 
-    fn all_phases(&self) -> impl Iterator<Item = &Phase> {
+    pub(crate) fn all_phases(&self) -> impl Iterator<Item = &Phase> {
         std::iter::once(&self.start).chain(&self.phases)
     }
 

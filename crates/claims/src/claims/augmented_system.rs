@@ -27,8 +27,10 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
 
 fn judge(run: &Run<'_>, form: Form) -> Claim {
     let claim = |verdict, message: String| Claim::new(&STATEMENT, form, verdict, message);
-    let tallies = run.replay.state();
-    if let Some((field, first)) = run.replay.first_wrong_state() {
+    let tallies: Vec<_> = run.state_tallies().collect();
+    let place = |turn: u64| run.place_of_update((turn as usize).saturating_sub(run.observed.nodes));
+    let firsts = tallies.iter().filter_map(|(field, tally)| Some((field, tally.first()?)));
+    if let Some((field, first)) = firsts.min_by_key(|(_, first)| first.turn) {
         let message = format!(
             "A logged {field} is off by {}, where rounding allows {}.",
             number(first.difference),
@@ -36,10 +38,10 @@ fn judge(run: &Run<'_>, form: Form) -> Claim {
         );
         return claim(Verdict::Violated, message)
             .below(first.difference, first.tolerance)
-            .at(run.place_of_update(first.moment.update));
+            .at(place(first.turn));
     }
-    let Some(tightest) =
-        tallies.iter().filter_map(|(_, tally)| tally.tightest).max_by(|a, b| a.value.0.total_cmp(&b.value.0))
+    let Some((difference, tolerance, turn)) =
+        tallies.iter().filter_map(|(_, tally)| tally.tightest).max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))
     else {
         return claim(
             Verdict::Unknown,
@@ -48,7 +50,6 @@ fn judge(run: &Run<'_>, form: Form) -> Claim {
     };
     let compared: u64 = tallies.iter().map(|(_, tally)| tally.compared).sum();
     let fields = list(tallies.iter().filter(|(_, tally)| tally.compared > 0).map(|(field, _)| field));
-    let (_, difference, tolerance) = tightest.value;
     claim(
         Verdict::Holds,
         format!(
@@ -57,6 +58,6 @@ fn judge(run: &Run<'_>, form: Form) -> Claim {
         ),
     )
     .below(difference, tolerance)
-    .at(run.place_of_update(tightest.at))
+    .at(place(turn))
     .with("compared", compared)
 }

@@ -129,8 +129,8 @@ fn a_hypothesis_can_fail_without_a_finding() {
     let in_flight_for = |age| verdict("counter-spread", |run| run.timing.unused_age = age);
     assert_eq!([in_flight_for(b), in_flight_for(b + 1)], [Holds, NotApplicable]);
     assert_eq!(verdict("counter-spread", |run| run.observed.b1 = None), NotApplicable);
-    assert_eq!(verdict("step-sums", |run| run.replay.ignores_counter = true), NotApplicable);
-    assert_eq!(verdict("consensus", |run| run.replay.z.mismatches = 1), NotApplicable);
+    assert_eq!(verdict("step-sums", |run| run.ignores_counter = true), NotApplicable);
+    assert_eq!(verdict("consensus", |run| run.replay.tallies[0].mismatches = 1), NotApplicable);
 }
 
 #[test]

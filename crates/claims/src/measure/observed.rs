@@ -3,7 +3,7 @@
 use asyspa_log::Schedule;
 use asyspa_model::Time;
 
-use super::{Counters, Timing};
+use super::{Counters, Waits};
 
 /// What was measured on a log. A quantity that the log has no instance of is `None`.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -38,7 +38,7 @@ pub struct Observed {
 }
 
 impl Observed {
-    pub(crate) fn of(schedule: &Schedule, timing: &Timing, counters: &Counters, y_min: f64) -> Self {
+    pub(crate) fn of(schedule: &Schedule, timing: &Waits, counters: &Counters, y_min: f64) -> Self {
         let [tau_min, tau_max, tau_delay] =
             [timing.tau_min, timing.tau_max, timing.tau_delay].map(|e| Some(e?.value));
         let [b1, b2, b] = [timing.b1, timing.b2, timing.b].map(|extreme| Some(extreme?.value));

@@ -9,7 +9,7 @@ use asyspa_problems::{Holder, Objective, Problem};
 use super::Trend;
 use super::sampler::Sampler;
 use crate::hypothesis::Hypothesis;
-use crate::replay::Moment;
+use crate::moment::Moment;
 use crate::run::Run;
 
 /// The multiply-adds that an audit spends on evaluating f at x̄, and again at the nodes' z.

@@ -1,13 +1,14 @@
 //! A recorded run of AsySPA as a run of the generalized subgradient method.
 
 use asyspa_gsm::{Increments, Noise, Order, Plan};
-use asyspa_log::{EventLog, Schedule};
+use asyspa_log::EventLog;
 use asyspa_model::vector::{add_scaled, norm};
 use asyspa_model::words::list;
 use asyspa_problems::Problem;
 
 use super::descent::shared_among;
 use crate::run::Run;
+use crate::setting::Setting;
 use crate::{AuditError, Options, Severity};
 
 /// The run of the method that x̄ = 1ᵀx̃/n makes in a log.
@@ -27,9 +28,12 @@ pub struct Reduction {
 
 /// Reduces a log, whose simultaneous updates are taken one after another.
 pub fn reduce(log: &EventLog, options: &Options) -> Result<Reduction, AuditError> {
-    let schedule = Schedule::new(log)?;
-    let run = Run::new(log, &schedule, options)?;
+    let (setting, schedule) = Setting::with_schedule(log, options)?;
+    let run = Run::new(log, &schedule, options, setting)?;
     let lacks = AuditError::CannotReduce;
+    if !run.replayer.is_asyspa {
+        return Err(lacks("a run of AsySPA, and this one follows another rule"));
+    }
     let problem = run.problem.clone().ok_or(lacks("the objective: pass --problem FILE"))?;
     let rho = run.stepsize.ok_or(lacks("the stepsize: pass --stepsize"))?;
     let nodes = run.observed.nodes;
@@ -51,8 +55,7 @@ pub fn reduce(log: &EventLog, options: &Options) -> Result<Reduction, AuditError
         return Err(lacks("the iterates: log `x` on each `init` and `z` on each `update`"));
     }
     let mut plan = Plan::new(shared_among(rho, nodes), order.len() as u64, start);
-    plan.increments =
-        if run.replay.ignores_counter { Increments::Unit } else { Increments::Listed(increments) };
+    plan.increments = if run.ignores_counter { Increments::Unit } else { Increments::Listed(increments) };
     (plan.order, plan.noise) = (Order::Listed(order), Noise::Points { points });
     Ok(Reduction { notes: notes(&run, &plan), problem, plan, logged_end })
 }
@@ -66,7 +69,7 @@ fn notes(run: &Run<'_>, plan: &Plan) -> Vec<String> {
             "Only {kept} of the {updates} updates are used: the next gives no finite z or no rise of l."
         ));
     }
-    if run.replay.ignores_counter {
+    if run.ignores_counter {
         notes.push("Each node takes ρ at its own count, so every increment is 1.".to_owned());
     }
     let errors: Vec<_> = run.findings.iter().filter(|finding| finding.severity == Severity::Error).collect();

@@ -52,7 +52,7 @@ fn the_advice_asks_only_for_what_is_missing() {
     };
     let (told, untold) = (Program::default().options(), Options::default());
     assert_eq!(advice("y z l step", &told), "gradients (log grad).");
-    assert_eq!(advice("x y z l", &told), "steps (log step, or x and grad).");
+    assert_eq!(advice("x y z l", &told), "steps (log step, or grad).");
     assert_eq!(
         advice("x y z l", &untold),
         "x (log grad), steps (give --stepsize) and gradients (log grad, give --problem)."

@@ -10,7 +10,7 @@ use asyspa_model::{Axis, Figure, Role, Series, Trace};
 
 use super::{Check, Definition, Outcome};
 use crate::hypothesis::Hypothesis;
-use crate::replay::Moment;
+use crate::moment::Moment;
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 use paper::PaperBound;

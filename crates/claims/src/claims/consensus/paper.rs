@@ -6,7 +6,7 @@ use asyspa_model::words::{number, power_of_ten};
 use super::{STATEMENT, Sample};
 use crate::claims::contraction::lemma_two;
 use crate::measure::{Extreme, LemmaTwo, keep_largest};
-use crate::replay::Moment;
+use crate::moment::Moment;
 use crate::run::Run;
 use crate::{Claim, Form, Verdict};
 

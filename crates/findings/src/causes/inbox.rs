@@ -1,0 +1,154 @@
+//! The messages on their way to one node, and which of them an update uses under a hypothesis.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use asyspa_replay::{Bounded, Message, Turn};
+
+use super::Slip;
+
+/// So many messages that were passed over stay on a link, in case they arrive after all.
+const PASSED_OVER: usize = 64;
+
+/// A message, with what a hypothesis may put in its place.
+#[derive(Clone)]
+pub(super) struct Envelope {
+    pub message: Message,
+    /// The row of its send.
+    pub line: u64,
+    pub sender: Rc<Broadcast>,
+}
+
+/// A sender at one of its broadcasts. The lists have an entry for each variable of the rule.
+pub(super) struct Broadcast {
+    pub turn: u64,
+    pub sends: usize,
+    /// Its values before the update.
+    pub previous: Vec<Bounded>,
+    /// Its mixed values, before the step.
+    pub mixed: Vec<Bounded>,
+}
+
+#[derive(Clone)]
+pub(super) struct Link {
+    pub from: usize,
+    pub channel: usize,
+    pub has_ids: bool,
+    queue: VecDeque<Envelope>,
+    pub last: Option<Envelope>,
+    /// Whether a slip has put the recvs out of step with the sends that the log matches them to.
+    is_shifted: bool,
+    /// How many of its next messages recvs have taken already.
+    owed: usize,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Inbox {
+    pub links: Vec<Link>,
+    /// What the node's last update of each channel used.
+    pub previous: Vec<Envelope>,
+    /// Messages whose recv is logged, and that wait for the next update.
+    pub waiting: Vec<Envelope>,
+    /// Whether it has more to learn from than the log shows.
+    pub is_blind: bool,
+}
+
+/// A slip at one of the recvs of an update, or for [`Slip::Early`] on one of the links.
+#[derive(Clone, Copy)]
+pub(super) struct Slipped {
+    pub slip: Slip,
+    pub place: usize,
+}
+
+impl Inbox {
+    pub fn post(&mut self, envelope: Envelope, has_ids: bool) {
+        let (from, channel) = (envelope.message.from, envelope.message.channel);
+        let known = self.links.iter().position(|link| (link.from, link.channel) == (from, channel));
+        let index = known.unwrap_or_else(|| {
+            self.links.push(Link {
+                from,
+                channel,
+                has_ids,
+                queue: VecDeque::new(),
+                last: None,
+                is_shifted: false, owed: 0,
+            });
+            self.links.len() - 1
+        });
+        let link = &mut self.links[index];
+        match link.owed.checked_sub(1) {
+            Some(owed) => (link.owed, link.last) = (owed, Some(envelope)),
+            None => link.queue.push_back(envelope),
+        }
+    }
+
+    /// On a shifted link, a recv that the log matches to no send takes the next message all the same.
+    pub fn take_stray(&mut self, from: usize) {
+        for link in self.links.iter_mut().filter(|link| link.from == from && link.is_shifted) {
+            match link.queue.pop_front() {
+                Some(envelope) => link.last = Some(envelope),
+                None => link.owed += 1,
+            }
+        }
+    }
+
+    /// Takes out the messages of an update, whose senders are `senders`. Also returns the one that
+    /// slipped, and `None` if that slip cannot happen here.
+    pub fn open(
+        &mut self,
+        turn: &Turn,
+        senders: &[usize],
+        slipped: Option<Slipped>,
+    ) -> Option<(Vec<Envelope>, Option<Envelope>)> {
+        let (mut used, mut affected) = (Vec::new(), None);
+        self.is_blind = false;
+        for (place, (logged, &from)) in turn.used.iter().zip(senders).enumerate() {
+            let Some(link) =
+                self.links.iter_mut().find(|link| (link.from, link.channel) == (from, logged.channel))
+            else {
+                self.is_blind = true;
+                continue;
+            };
+            let slip = slipped
+                .filter(|slipped| slipped.place == place && slipped.slip != Slip::Early)
+                .map(|s| s.slip);
+            let needs_order =
+                matches!(slip, Some(Slip::Skipped | Slip::Overtaken | Slip::Repeated | Slip::LoggedTwice));
+            (!(needs_order && link.has_ids)).then_some(())?;
+            link.is_shifted |= needs_order;
+            let (taken, slipped) = match slip {
+                None => (link.take(logged.line), None),
+                Some(Slip::Late | Slip::Ignored | Slip::Early) => (None, Some(link.take(logged.line)?)),
+                Some(Slip::Skipped) => (Some(link.queue.remove(1)?), link.queue.pop_front()),
+                Some(Slip::Overtaken) => (Some(link.queue.remove(1)?), link.queue.front().cloned()),
+                Some(Slip::Repeated) => (Some(link.last.clone()?), link.queue.front().cloned()),
+                Some(Slip::LoggedTwice) => (None, Some(link.queue.front()?.clone())),
+            };
+            let weighted = |mut envelope: Envelope| {
+                envelope.message.weight = logged.weight;
+                envelope
+            };
+            used.extend(taken.map(weighted).inspect(|envelope| link.last = Some(envelope.clone())));
+            affected = slipped.map(weighted).or(affected);
+        }
+        if let Some(Slipped { slip: Slip::Early, place }) = slipped {
+            let link = self.links.get_mut(place)?;
+            link.is_shifted |= !link.has_ids;
+            link.last = Some(link.queue.pop_front()?);
+            affected.clone_from(&link.last);
+            used.extend(affected.clone());
+        }
+        Some((used, affected))
+    }
+}
+
+impl Link {
+    /// The message that a recv gets: the one that the log matches it to, or on a shifted link the oldest.
+    fn take(&mut self, line: u64) -> Option<Envelope> {
+        let place =
+            if self.is_shifted { 0 } else { self.queue.iter().position(|envelope| envelope.line == line)? };
+        let taken = self.queue.remove(place);
+        self.queue.drain(..place.saturating_sub(PASSED_OVER));
+        taken
+    }
+}

@@ -1,0 +1,218 @@
+//! A confirmed hypothesis in words.
+
+use asyspa_model::words::{count, number};
+
+use super::change::{Parts, Shows};
+use super::trial::Window;
+use super::{Change, Hypothesis, Slip};
+
+/// One confirmed change.
+pub(crate) struct Statement {
+    pub id: &'static str,
+    pub change: Change,
+    /// The node that has the bug, unless all do.
+    pub culprit: Option<usize>,
+    /// What follows "as if", without a full stop.
+    pub words: String,
+    /// What to do about it.
+    pub advice: Option<&'static str>,
+    /// For a slip, the message of the schedule that it first happens to.
+    pub message: Option<usize>,
+}
+
+impl Statement {
+    pub(super) fn of(window: &Window<'_>, hypothesis: &Hypothesis) -> Option<Self> {
+        let (run, node) = (window.run, window.mismatch.node);
+        let slipped = match hypothesis.change {
+            Change::Slip(_) => {
+                window.read(&mut window.onset.clone(), std::slice::from_ref(hypothesis))?.0.affected
+            }
+            _ => None,
+        };
+        let message = slipped.and_then(|envelope| run.message_at(envelope.sender.turn, envelope.line));
+        let who = match hypothesis.node {
+            Some(own) if own == node && !hypothesis.change.is_the_senders() => "it".to_owned(),
+            Some(other) => format!("node {}", run.name(other)),
+            None => "every node".to_owned(),
+        };
+        let when = if hypothesis.occasional && !matches!(hypothesis.change, Change::Slip(_)) {
+            "at times "
+        } else {
+            ""
+        };
+        let words = format!("{when}{}", Wording { window, hypothesis, who, message }.words());
+        Some(Self {
+            id: hypothesis.change.id(),
+            change: hypothesis.change.clone(),
+            culprit: hypothesis.node,
+            words,
+            advice: advice(&hypothesis.change),
+            message,
+        })
+    }
+}
+
+fn advice(change: &Change) -> Option<&'static str> {
+    Some(match change {
+        Change::Divisor { .. } => "The divisor is the number of sends plus one, for the node itself.",
+        Change::Live { .. } => "Copy the values when they are sent.",
+        Change::Overwritten { .. } => "A message must be added to the buffer, and not overwrite it.",
+        Change::AlwaysLate | Change::Slip(Slip::Late) => "No mass is lost: log a recv where its message is added.",
+        Change::Slip(Slip::Skipped | Slip::Overtaken | Slip::Repeated | Slip::LoggedTwice) => {
+            "Without ids, messages are matched in order: log an id on each send and recv."
+        }
+        Change::Function { .. } => "Check the problem's order of nodes, and each node's data.",
+        Change::LoggedAfterSplit { .. } => "Log it as it stands before the split.",
+        _ => return None,
+    })
+}
+
+struct Wording<'a> {
+    window: &'a Window<'a>,
+    hypothesis: &'a Hypothesis,
+    who: String,
+    message: Option<usize>,
+}
+
+impl Wording<'_> {
+    fn words(&self) -> String {
+        let (run, who) = (self.window.run, &self.who);
+        let name = |variable: usize| &run.rule().variables()[variable];
+        match self.hypothesis.change {
+            Change::Divisor { parts, sent, kept } => self.divisor(parts, sent, kept),
+            Change::Stale { variable, before_update } => {
+                let what = variable.map_or("values", |variable| name(variable));
+                let when = if before_update { "its update" } else { "the step" };
+                format!("{who} sent its stale {what}, from before {when}")
+            }
+            Change::Live { variable, shows } => format!(
+                "a message were a reference to its sender's live {}, and not a copy: {who} reads {}",
+                name(variable),
+                if shows == Shows::Mixed {
+                    "the already mixed value of the senders before it"
+                } else {
+                    "the sender's newest value"
+                },
+            ),
+            Change::Overwritten { per_sender, from } => format!(
+                "{who} kept only {}, and so ignored a message{}",
+                if per_sender { "each sender's newest message" } else { "the newest message" },
+                from.or(self.overwritten_sender(per_sender))
+                    .map(|sender| format!(" from node {}", run.name(sender)))
+                    .unwrap_or_default(),
+            ),
+            Change::Reused { all } => format!(
+                "{who} reused {}, and added them again: the buffer is not cleared after an update",
+                if all { "all its earlier messages" } else { "the messages of its previous update" },
+            ),
+            Change::Mailbox { .. } => format!(
+                "{who} added each sender's last message again at every update: the mailbox is never emptied"
+            ),
+            Change::OwnShareDropped => format!("{who} dropped the share that it keeps for itself"),
+            Change::Averaged { .. } => format!("{who} averaged the shares, where it must add them"),
+            Change::WeightInferred { peers } => format!(
+                "{who} inferred the weight that it receives from its earlier number of peers, {peers}, and did not add the weights in its messages"
+            ),
+            Change::EqualCoefficients => {
+                format!("{who} mixed equally, and not with the logged shares or weights")
+            }
+            Change::AlwaysLate => {
+                format!("{who} used each message late, one update after its recv is logged")
+            }
+            Change::Slip(slip) => self.slip(slip),
+            Change::Equation(ref edit) => {
+                let meaning = edit.meaning.as_ref().map(|meaning| format!(": {meaning}"));
+                format!("{who} computed `{}`{}", edit.equation, meaning.unwrap_or_default())
+            }
+            Change::Function { offset } => format!(
+                "it took the gradient of node {}'s function",
+                run.name((self.window.mismatch.node + offset) % run.nodes()),
+            ),
+            Change::LoggedOffset { variable, by } => {
+                format!(
+                    "{who} logged {} one {}, and computed with the right value",
+                    name(variable),
+                    if by < 0.0 { "short" } else { "too high" }
+                )
+            }
+            Change::LoggedAfterSplit { variable } => {
+                format!("{who} logged {} after the split", name(variable))
+            }
+            Change::Misprint { variable } => {
+                format!(
+                    "only the logged {} were off: the later values follow from what the rule gives",
+                    name(variable)
+                )
+            }
+        }
+    }
+
+    fn divisor(&self, parts: Parts, sent: bool, kept: bool) -> String {
+        let (run, who) = (self.window.run, &self.who);
+        let pushed = run.rule().channels().iter().flat_map(|channel| &channel.pushed);
+        let pushed = asyspa_model::words::list(pushed.map(|&variable| &run.rule().variables()[variable]));
+        let sender = self.hypothesis.node.map(|sender| {
+            let turn = self.window.turn(self.window.onset.next);
+            let used = turn.used.iter().rfind(|used| run.schedule.sender(used.turn as usize) == sender);
+            let own = self.window.onset.nodes[sender].newest.as_ref().map_or(0, |own| own.turn);
+            let sent = run.schedule.sent(used.map_or(own, |used| used.turn) as usize);
+            sent.filter(|&message| !run.channel_of(message).pushed.is_empty()).count()
+        });
+        match (parts, sender) {
+            _ if !kept => format!("{who} sent {pushed} undivided, and divided only what it keeps"),
+            _ if !sent => format!("{who} kept {pushed} undivided, and divided only what it sends"),
+            (Parts::Exactly(1), _) => format!("{who} sent and kept {pushed} undivided"),
+            (_, Some(sends)) => {
+                let (used, right) = (parts.of(sends), sends + 1);
+                let factor = number(right as f64 / used as f64);
+                format!(
+                    "{who} split by {used} and not by {right}, so that each share has {factor} times the weight it should"
+                )
+            }
+            (Parts::Off(offset), None) => {
+                format!(
+                    "every node's divisor were {} too {}",
+                    offset.abs(),
+                    if offset < 0 { "small" } else { "large" }
+                )
+            }
+            (Parts::Exactly(parts), None) => {
+                format!("every node split into {}", count(parts, "part"))
+            }
+        }
+    }
+
+    fn slip(&self, slip: Slip) -> String {
+        let run = self.window.run;
+        let from = self
+            .message
+            .map(|message| format!(" from node {}", run.name(run.sender_of(message))))
+            .unwrap_or_default();
+        match slip {
+            Slip::Late => format!(
+                "it used a message{from} late, one update after its recv is logged"
+            ),
+            Slip::Early => format!("it also used a message{from} whose recv is logged later or not at all"),
+            Slip::Ignored => format!("it ignored a message{from} whose recv it logs"),
+            Slip::Skipped => {
+                format!("a message{from} were lost, or else overtaken, and the next came in its place")
+            }
+            Slip::Overtaken => {
+                format!("a message{from} were overtaken by the next, which is no fault of the run")
+            }
+            Slip::Repeated => format!("it received a message{from} a second time"),
+            Slip::LoggedTwice => format!("it logged a message{from} a second time, and used it once"),
+        }
+    }
+
+    /// The sender of the first message that a later one takes the place of.
+    fn overwritten_sender(&self, per_sender: bool) -> Option<usize> {
+        let (run, turn) = (self.window.run, self.window.turn(self.window.onset.next));
+        let mut used = turn.used.clone();
+        used.sort_by_key(|used| run.arrival_of(used.turn, used.line));
+        let senders: Vec<usize> = used.iter().map(|used| run.schedule.sender(used.turn as usize)).collect();
+        (0..senders.len())
+            .find(|&i| senders[i + 1..].iter().any(|&later| later == senders[i] || !per_sender))
+            .map(|i| senders[i])
+    }
+}

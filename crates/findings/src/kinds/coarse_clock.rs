@@ -1,0 +1,38 @@
+//! The clock gives one time to an update and to another that depends on it.
+
+use asyspa_model::Time;
+use asyspa_model::words::duration;
+
+use crate::{At, Diagnosis, Evidence, Kind};
+
+pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
+    let Some((first, tick)) = run.schedule.first_split().zip(tick(run)) else { return Vec::new() };
+    let resolution = if tick > Time::from_nanos(1) {
+        format!(", which ticks every {},", duration(tick))
+    } else {
+        String::new()
+    };
+    let message = format!(
+        "The clock{resolution} gives this update of node {} the same time as one that it depends on. The audit put them in \
+         causal order, but cannot tell τ̲, nor the bounds built from it. Log times to the nanosecond.",
+        run.name(run.node_of(first)),
+    );
+    vec![Diagnosis::new(Kind::CoarseClock, At::Update(first), message)]
+}
+
+/// The resolution of a clock that is too coarse; `None` when it is fine enough.
+pub(super) fn tick(run: &Evidence<'_>) -> Option<Time> {
+    // Clocks that contradict each other split instants too, and are reported as skew.
+    run.schedule.first_split().filter(|_| run.schedule.skew().is_none_or(|skew| skew.restored))?;
+    let origin = run.log.events().first()?.time();
+    let mut tick = 0;
+    for event in run.log.events() {
+        let mut rest = (event.time() - origin).nanos().saturating_abs();
+        // Euclid's algorithm.
+        while tick != 0 {
+            (tick, rest) = (rest % tick, tick);
+        }
+        tick = rest;
+    }
+    Some(Time::from_nanos(tick))
+}

@@ -1,0 +1,179 @@
+//! The iterates blow up, or stop being numbers.
+
+use asyspa_model::words::{duration, number};
+use asyspa_replay::{NotFinite, peak};
+use asyspa_rule::Term;
+
+use super::small_weight::{describe, heaviest_node, lightest};
+use crate::{At, Diagnosis, Evidence, Kind};
+
+/// Weights above this do not explain a blow-up.
+const HARMLESS_WEIGHT: f64 = 0.1;
+/// A run has diverged if it ends at this many times its usual size,
+const ENDS_AT: f64 = 50.0;
+/// or if in its last tenth it still strays this many times as far.
+const STRAYS_TO: f64 = 1e6;
+
+pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
+    let (replayed, usual) = (run.replayed, usual_size(run));
+    let growth = exponential_growth(run).or_else(|| far_end(run, usual?));
+    let not_finite = replayed.not_finite.filter(|first| growth.is_none_or(|growth| first.update <= growth));
+    let Some(onset) = not_finite.map(|first| first.update).or(growth) else { return Vec::new() };
+    let farthest = Some(peak(replayed.estimates.iter().copied().filter(|size| size.is_finite())))
+        .filter(|&size| size > 0.0);
+    let what =
+        not_finite.map_or_else(|| grown(run, onset, farthest), |first| stops_being_a_number(run, first));
+    let found = |more: &str| {
+        Diagnosis::new(Kind::Diverged, At::Update(onset), format!("{what}{more}")).with("largest_z", farthest)
+    };
+    // A NaN among values of the usual size owes nothing to their growth.
+    let before = replayed.estimates[..=onset].iter().copied().filter(|size| size.is_finite());
+    if not_finite.is_some() && usual.is_none_or(|usual| peak(before) <= ENDS_AT * usual) {
+        return vec![found("")];
+    }
+    let mismatch = replayed.first_mismatch().filter(|first| first.turn as usize <= run.nodes() + onset);
+    let behind = mismatch.and_then(|first| {
+        let (variable, line) =
+            (&run.rule().variables()[first.variable], run.log.location(first.line? as usize));
+        Some(format!(
+            " The run has not followed its rule since the {} of {variable} at {line}.",
+            Kind::of_variable(variable).name()
+        ))
+    });
+    let Some(lightest) = lightest(run, onset).filter(|&lightest| run.weights()[lightest] <= HARMLESS_WEIGHT)
+    else {
+        let follows = "Every value that was checked follows the rule, so the rule itself is unstable with this step on this run.";
+        let is_checked = replayed.tallies[run.rule().estimate()].telling > 0;
+        return vec![found(&behind.or(is_checked.then(|| format!(" {follows}"))).unwrap_or_default())];
+    };
+    let stop = usual.filter(|_| mismatch.is_none()).and_then(|usual| early_stop(run, lightest, usual));
+    let stopped = stop.map(|last| {
+        let wait = run.schedule.updates()[lightest].time() - run.schedule.updates()[last].time();
+        format!(
+            " The cause is an early stop: the run is bounded until node {} stops at {}, {} before that, and the weight that is \
+             sent to it never comes back. Let the nodes stop together.",
+            run.name(run.node_of(last)),
+            run.log.location(run.schedule.updates()[last].event()),
+            duration(wait),
+        )
+    });
+    let words = format!(
+        " A small weight magnifies the steps. {}{}",
+        describe(run, lightest),
+        behind.or(stopped).unwrap_or_default()
+    );
+    let event = run.schedule.updates()[lightest].event();
+    let place = serde_json::json!({
+        "node": run.name(run.node_of(lightest)),
+        "file": run.log.location(event).file,
+        "line": run.log.location(event).line,
+        "k": run.schedule.updates()[lightest].instant(),
+    });
+    let mut found = found(&words).with_events([event]).with("small_weight", place);
+    if let Some((holder, _)) = heaviest_node(run, lightest) {
+        found = found.with_peer(holder).with("mass_held_by", run.name(holder));
+    }
+    if let Some(last) = stop {
+        found = found.with_events(run.event_at(&At::Update(last))).with("cause", "early-stop");
+    }
+    vec![found]
+}
+
+fn grown(run: &Evidence<'_>, onset: usize, farthest: Option<f64>) -> String {
+    let estimate = run.rule().estimate();
+    let shown = if run.replayed.estimates[onset].is_finite() {
+        estimate
+    } else {
+        run.rule().variable("x").unwrap_or(estimate)
+    };
+    let size = if shown == estimate { run.replayed.estimates[onset] } else { run.replayed.sizes[onset] };
+    let how = if run.logs_at(onset, shown) { "" } else { "computed " };
+    let reach = farthest
+        .filter(|&farthest| shown == estimate && farthest > size)
+        .map(|size| format!(", and later reaches {}", number(size)));
+    let end = if run.replayed.not_finite.is_some() { " before the values overflow" } else { "" };
+    let (node, name) = (run.name(run.node_of(onset)), &run.rule().variables()[shown]);
+    format!(
+        "Node {node}'s {how}{name} has grown to a size of {} here{}{end}.",
+        number(size),
+        reach.unwrap_or_default()
+    )
+}
+
+fn stops_being_a_number(run: &Evidence<'_>, first: NotFinite) -> String {
+    let (rule, update) = (run.rule(), first.update);
+    let term = rule.phases()[run.schedule.phase(update)].term_of(first.variable);
+    let point = match term {
+        Some(Term::Gradient(point)) => point.variable().filter(|&point| run.logs_at(update, point)),
+        _ => None,
+    };
+    format!(
+        "Node {} logs a {} that is {}{}.",
+        run.name(run.node_of(update)),
+        rule.variables()[first.variable],
+        if first.is_nan { "NaN" } else { "infinite" },
+        point.map(|point| format!(", at a finite {}", rule.variables()[point])).unwrap_or_default(),
+    )
+}
+
+/// The largest estimate in the first half of the run, leaving out those that a small weight throws far.
+/// Steps of a steady size reach only twice that by the end.
+fn usual_size(run: &Evidence<'_>) -> Option<f64> {
+    let (estimates, weights) = (&run.replayed.estimates, run.weights());
+    let first_half = estimates.iter().enumerate().take((estimates.len() / 2).max(2 * run.nodes()));
+    let is_sound = |&(update, size): &(usize, &f64)| {
+        size.is_finite() && weights.get(update).is_none_or(|&y| y >= HARMLESS_WEIGHT)
+    };
+    let starts = run.replayed.ends.iter().map(|[start, _]| start.size()).filter(|size| size.is_finite());
+    Some(peak(first_half.filter(is_sound).map(|(_, size)| *size).chain(starts))).filter(|&size| size > 0.0)
+}
+
+/// The first update whose estimate is far beyond the usual size, if the run ends so.
+fn far_end(run: &Evidence<'_>, usual: f64) -> Option<usize> {
+    let estimates = &run.replayed.estimates;
+    let (limit, late) = (ENDS_AT * usual, &estimates[estimates.len() - estimates.len() / 10..]);
+    // A run may have far to go, if the optimum is far.
+    let optimum = || {
+        run.setup
+            .problem
+            .and_then(|problem| problem.optimum())
+            .map_or(0.0, |best| peak(best.point.iter().copied()))
+    };
+    let ends_far = |&last: &usize| estimates[last] > limit && estimates[last] > ENDS_AT * optimum();
+    let is_far = run.timing.last_updates.iter().flatten().any(ends_far)
+        || late.iter().any(|&size| size > STRAYS_TO * usual);
+    estimates.iter().position(|&size| size > limit).filter(|_| is_far)
+}
+
+/// The first update whose weighted estimate is too large for anything but exponential growth, if the
+/// run ends so.
+fn exponential_growth(run: &Evidence<'_>) -> Option<usize> {
+    let sizes = &run.replayed.sizes;
+    let mut seen = vec![false; run.nodes()];
+    let is_early = |&(update, size): &(usize, &f64)| {
+        size.is_finite()
+            && (!std::mem::replace(&mut seen[run.node_of(update)], true) || update < 2 * run.nodes())
+    };
+    let early = peak(sizes.iter().enumerate().filter(is_early).map(|(_, &size)| size));
+    let scale = if early > 0.0 { early } else { *sizes.iter().find(|&&size| size > 0.0)? };
+    // Steps no larger than the first add up to a hundredth of this.
+    let limit = scale * (100.0 * sizes.len() as f64).max(1e4);
+    let ends_there = run.timing.last_updates.iter().flatten().any(|&last| sizes[last] > limit)
+        || run.replayed.not_finite.is_some();
+    sizes.iter().position(|&size| size > limit).filter(|_| ends_there)
+}
+
+/// The last update of the first node to stop, if the run is bounded until then and the weight of
+/// `lightest` drains only afterwards.
+fn early_stop(run: &Evidence<'_>, lightest: usize, usual: f64) -> Option<usize> {
+    let (updates, weights) = (run.schedule.updates(), run.weights());
+    let last = run.timing.last_updates.iter().flatten().copied().min().filter(|&last| last < lightest)?;
+    let silence = updates[updates.len() - 1].time() - updates[last].time();
+    let has_stopped = silence.nanos() / 2 > run.timing.longest_gaps[run.node_of(last)]?.value.nanos();
+    let own_weight = (0..last)
+        .rfind(|&update| run.node_of(update) == run.node_of(lightest))
+        .map(|update| weights[update])?;
+    let is_bounded =
+        run.replayed.estimates[..=last].iter().all(|&size| size.is_nan() || size <= 10.0 * usual);
+    (has_stopped && is_bounded && own_weight > 10.0 * weights[lightest]).then_some(last)
+}

@@ -1,0 +1,35 @@
+//! A message is sent or received twice, which makes mass out of nothing.
+
+use asyspa_log::{EventKind, StrayKind};
+
+use crate::{At, Diagnosis, Evidence, Kind};
+
+pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
+    let repeats = || {
+        run.schedule.strays().iter().filter_map(|stray| match stray.kind() {
+            StrayKind::Repeat { first } if run.channel_at(stray.event()).needs_each_message_once() => {
+                Some((stray.event(), first))
+            }
+            _ => None,
+        })
+    };
+    let Some((index, first)) = repeats().next() else { return Vec::new() };
+    let event = run.log.events()[index];
+    let other_end = event.peer().unwrap_or(0);
+    let peer = run.name(other_end);
+    let (verb, way) = if event.kind() == EventKind::Send { ("sends", "to") } else { ("receives", "from") };
+    let message = format!(
+        "Node {} {verb} message {} {way} node {peer} a second time; the first was at {}. Counted twice, it adds mass that \
+         no node gave up, and pulls the average its way. Look for a retry, or a buffer that is not emptied after an update.",
+        run.name(event.node()),
+        run.log.id_text(index).unwrap_or_default(),
+        run.log.location(first),
+    );
+    let count = repeats().filter(|&(other, _)| run.log.events()[other].kind() == event.kind()).count();
+    vec![
+        Diagnosis::new(Kind::DuplicateMessage, At::Event(index), message)
+            .with_peer(other_end)
+            .with_events([first])
+            .times(count as u64),
+    ]
+}

@@ -1,0 +1,86 @@
+//! One file for each kind of finding, each with a `find`.
+
+mod biased_mixing;
+mod clock_skew;
+mod coarse_clock;
+mod declared_bound_exceeded;
+mod diverged;
+mod duplicate_message;
+mod held_broadcast;
+mod lost_message;
+mod mismatch;
+mod not_strongly_connected;
+mod small_weight;
+mod stalled_node;
+mod truncated_log;
+mod uneven_steps;
+mod unlogged_recv;
+mod unsent_message;
+
+use rayon::prelude::*;
+
+use crate::kind::Tier;
+use crate::{Diagnosis, Evidence, Kind};
+
+/// Each gives at most one finding for each cause.
+const FINDERS: [fn(&Evidence<'_>) -> Vec<Diagnosis>; 16] = [
+    not_strongly_connected::find,
+    unlogged_recv::find,
+    clock_skew::find,
+    lost_message::find,
+    duplicate_message::find,
+    unsent_message::find,
+    mismatch::find,
+    stalled_node::find,
+    declared_bound_exceeded::find,
+    uneven_steps::find,
+    biased_mixing::find,
+    small_weight::find,
+    diverged::find,
+    held_broadcast::find,
+    coarse_clock::find,
+    truncated_log::find,
+];
+
+/// Everything that went wrong, root cause first. What follows from one finding is no finding of its own.
+pub fn diagnose(run: &Evidence<'_>) -> Vec<Diagnosis> {
+    let mut found: Vec<Diagnosis> = FINDERS.par_iter().flat_map_iter(|find| find(run)).collect();
+    let time = |found: &Diagnosis| run.event_at(&found.at).map(|event| run.time_of_event(event));
+    found.sort_by_key(|found| (found.kind.tier(), time(found).filter(|_| found.kind.tier() != Tier::Setup)));
+    let mut stands = vec![true; found.len()];
+    for (place, cause) in found.iter().enumerate() {
+        if stands[place] {
+            for (other_place, other) in found.iter().enumerate().filter(|(other, _)| *other != place) {
+                stands[other_place] &=
+                    !follows(cause, other, other_place > place && time(other) >= time(cause));
+            }
+        }
+    }
+    found.into_iter().zip(stands).filter_map(|(found, stands)| stands.then_some(found)).collect()
+}
+
+/// Whether `other` is only an effect of `cause`.
+fn follows(cause: &Diagnosis, other: &Diagnosis, is_later: bool) -> bool {
+    use Kind::{
+        ClockSkew, HeldBroadcast, LostMessage, SmallWeight, StalledNode, TruncatedLog, UnloggedRecv,
+        UnsentMessage, WeightMismatch,
+    };
+    let is_about_values = other.kind.is_mismatch() || matches!(other.kind.tier(), Tier::Drift | Tier::Hazard);
+    match cause.kind {
+        // Nothing that is computed from the wrong rule, or without the recvs, says anything of the run.
+        _ if cause.is_another_rule => {
+            is_about_values || other.kind.is_message_fault() || other.kind == HeldBroadcast
+        }
+        UnloggedRecv => is_about_values || other.kind == LostMessage,
+        // Recvs that meet the wrong sends look early, leave a send over, and bring the wrong values.
+        _ if cause.misaligns && other.misaligns => is_later,
+        _ if cause.misaligns
+            && matches!(other.kind, ClockSkew | LostMessage | UnsentMessage | TruncatedLog) =>
+        {
+            !matches!(other.at, crate::At::Line(_))
+        }
+        _ if cause.misaligns && other.kind.is_mismatch() => is_later,
+        WeightMismatch | LostMessage | StalledNode => other.kind == SmallWeight && is_later,
+        _ => false,
+    }
+}

@@ -1,0 +1,32 @@
+//! A file ends before its process did.
+
+use super::unsent_message::outlives_sender;
+use crate::{At, Diagnosis, Evidence, Kind};
+
+pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
+    cut_line(run).or_else(|| lost_tail(run)).into_iter().collect()
+}
+
+fn cut_line(run: &Evidence<'_>) -> Option<Diagnosis> {
+    let cuts = run.log.truncated();
+    let first = cuts.first()?;
+    let message =
+        "This last line is cut off, as when a process is killed while it writes. The rest was audited.";
+    Some(
+        Diagnosis::new(Kind::TruncatedLog, At::Line(first.clone()), message.to_owned())
+            .times(cuts.len() as u64),
+    )
+}
+
+fn lost_tail(run: &Evidence<'_>) -> Option<Diagnosis> {
+    let late = || run.schedule.strays().iter().filter(|stray| outlives_sender(run, stray));
+    let recv = run.log.events()[late().next()?.event()];
+    let (sender, receiver) = (recv.peer()?, run.name(recv.node()));
+    let message = format!(
+        "Node {0}'s log ends here, but node {receiver} later receives a message from it that this log does not send. Node \
+         {0} was probably killed before it wrote its last events. The updates that use such messages were not replayed.",
+        run.name(sender),
+    );
+    let finding = Diagnosis::new(Kind::TruncatedLog, At::Event(run.schedule.last_event(sender)?), message);
+    Some(finding.with_peer(recv.node()).times(late().count() as u64))
+}

@@ -1,0 +1,66 @@
+//! The nodes' sums of steps differ, so the run minimizes a weighted objective.
+
+use asyspa_measure::StepSums;
+use asyspa_model::words::{digits, list, point};
+
+use crate::{At, Diagnosis, Evidence, Kind};
+
+/// Sums that differ by less than this fraction count as even.
+const MARGIN: f64 = 0.05;
+
+pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
+    let Some(sums) = StepSums::of(run.schedule, &run.replayed.steps).filter(|_| run.is_asyspa) else {
+        return Vec::new();
+    };
+    let brackets = sums_at_common_counter(run);
+    let heaviest = brackets.iter().map(|(least, _)| *least).fold(0.0, f64::max);
+    let lightest = (0..brackets.len()).min_by(|&a, &b| brackets[a].1.total_cmp(&brackets[b].1)).unwrap_or(0);
+    let Some(last) =
+        run.timing.last_updates[lightest].filter(|_| heaviest > (1.0 + MARGIN) * brackets[lightest].1)
+    else {
+        return Vec::new();
+    };
+    let weights = sums.weights();
+    let minimizers = run
+        .setup
+        .problem
+        .filter(|_| !run.fails_replay())
+        .and_then(|problem| Some((problem.weighted_minimizer(&weights)?, &problem.optimum()?.point)));
+    let target = minimizers
+        .as_ref()
+        .map(|(weighted, plain)| format!(", at {} and not {}", point(weighted, 4), point(plain, 4)));
+    let cause = if run.rule().variable("l").is_none() || !run.log.logged().l {
+        "Nodes that update more often step further. AsySPA's counter l mends this: a node sums ρ over the values that l skips"
+    } else {
+        "Each step must be the sum of ρ over the values that the counter l passes"
+    };
+    let message = format!(
+        "The nodes' sums of steps are {} of their mean, so the run heads for the minimum of the fᵢ with those weights{}. {cause}.",
+        list(weights.iter().map(|&weight| digits(weight, if weight < 1.0 { 2 } else { 3 }))),
+        target.unwrap_or_default(),
+    );
+    let by_name: serde_json::Map<_, _> =
+        run.log.names().iter().cloned().zip(weights.iter().map(|&weight| weight.into())).collect();
+    let finding = Diagnosis::new(Kind::UnevenSteps, At::Update(last), message).with("weights", by_name);
+    let shown = minimizers.map(|(weighted, _)| weighted).filter(|weighted| weighted.len() <= 16);
+    vec![finding.with("weighted_minimizer", shown)]
+}
+
+/// Each node's sum of steps just before and just after its counter passes the lowest final one.
+///
+/// Under Algorithm 2 a node's sum depends on its counter alone, so these ranges share a point
+/// however far a node lags at the end, and whatever ρ is.
+fn sums_at_common_counter(run: &Evidence<'_>) -> Vec<(f64, f64)> {
+    let finals = run.timing.last_updates.iter().map(|last| last.map_or(1, |last| run.counters.after(last)));
+    let common = finals.min().unwrap_or(1);
+    let mut brackets = vec![(0.0, 0.0); run.nodes()];
+    let mut counters = vec![1; run.nodes()];
+    for (update, step) in run.replayed.steps.iter().enumerate() {
+        let (node, after) = (run.node_of(update), run.counters.after(update));
+        let before = std::mem::replace(&mut counters[node], after);
+        brackets[node].0 += if after <= common { *step } else { 0.0 };
+        brackets[node].1 += if before < common { *step } else { 0.0 };
+    }
+    let errors = run.replayed.step_errors.iter();
+    brackets.into_iter().zip(errors).map(|((least, most), error)| (least - error, most + error)).collect()
+}
