@@ -32,6 +32,9 @@ pub struct Args {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    /// Print the measured quantities and the claims even when the run has an error
+    #[arg(long, short)]
+    verbose: bool,
     /// Also write report.html, report.json and the plots into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -93,6 +96,8 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     audit.notes.extend(args.run.stepsize.iter().flat_map(|input| input.notes.clone()));
     if args.json {
         console::print_json(&audit)?;
+    } else if args.verbose {
+        console::print(&asyspa_report::text::verbose_audit(&audit))?;
     } else {
         console::print(&asyspa_report::text::audit(&audit))?;
     }

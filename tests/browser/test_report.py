@@ -28,8 +28,21 @@ def shown_times(page):
 
 def places(data):
     """The places that the page links to, in its order."""
-    tightest = [claim["tightest"] for claim in data["claims"] if claim["tightest"]]
+    claims = []
+    for claim in data["claims"]:
+        claims += [claim, claim["sharp"]] if claim["form"] == "repaired" and claim["sharp"] else [claim]
+    tightest = [claim["tightest"] for claim in claims if claim["tightest"]]
     return [place for place in data["findings"] + tightest if place["line"]]
+
+
+def check_verdicts(page, data):
+    """Each claim is in the table once, with its verdicts or in a line of those that do not apply."""
+    for printed, repaired in zip(data["claims"][::2], data["claims"][1::2], strict=True):
+        name = page.get_by_text(re.compile(rf"(^|\s){printed['id']}(,|\s|$)"))
+        row = page.locator("#claims tr:not(.opened)", has=name)
+        verdicts = [one["verdict"] for one in (printed, repaired, repaired["sharp"]) if one]
+        shown = row.locator(".badge").all_inner_texts()
+        assert shown == verdicts or set(verdicts) == set(shown) == {"not-applicable"}
 
 
 def check_jumps(page, data):
@@ -56,16 +69,40 @@ def write_ring(path, names, rounds, **values):
     return path
 
 
-def test_it_opens_with_the_outcome_then_findings_claims_and_plots(report, visit):
+def test_it_opens_with_the_outcome_then_findings_diagram_plots_and_claims(report, visit):
     folder, data = report(*STRAGGLER)
     page = visit(folder)
     assert page.inner_text("h1") == data["summary"]["headline"]
-    assert page.locator("section").first.get_attribute("id") == "findings"
+    sections = [section.get_attribute("id") for section in page.locator("section").all()]
+    assert sections[:4] == ["findings", "diagram", "plots", "claims"]
     for card, finding in zip(page.locator(".finding").all_inner_texts(), data["findings"], strict=True):
-        assert finding["kind"] in card and finding["message"] in card
-    assert page.locator("#claims .badge").all_inner_texts() == [claim["verdict"] for claim in data["claims"]]
-    assert all(page.locator(".formula").all_inner_texts())
+        assert finding["kind"] in card and all(line in card for line in finding["message"].splitlines())
+    check_verdicts(page, data)
     assert page.locator("figure svg").count() == len(list(folder.glob("*.svg"))) > 0
+
+
+def test_each_finding_has_its_events_beside_it(report, visit):
+    folder, data = report(*STRAGGLER)
+    page = visit(folder)
+    for card, finding in zip(page.locator(".finding").all(), data["findings"], strict=True):
+        assert card.locator(".excerpt g:has(.ring) .line").text_content() == str(finding["line"])
+        assert 2 <= card.locator(".excerpt g").count() <= 14
+        words, picture = card.locator("h3").bounding_box(), card.locator(".excerpt").bounding_box()
+        assert picture["x"] >= words["x"] + words["width"] and abs(picture["y"] - words["y"]) < 20
+        line = (ROOT / finding["file"]).read_text().splitlines()[finding["line"] - 1]
+        assert line[:200] in card.locator(".quoted pre").text_content()
+
+
+def test_a_row_of_the_claims_opens_on_typeset_formulas(report, visit):
+    page = visit(report("audit", "examples/uneven-ring")[0])
+    assert page.locator("#claims table").bounding_box()["height"] < 450
+    assert page.locator("#claims math:visible").count() == 0
+    row = page.locator(".statement", has_text="weight-floor")
+    row.click(position={"x": 700, "y": 10})
+    power = page.locator(".formula msup:visible").first
+    base, exponent = (part.bounding_box() for part in power.locator("> *").all())
+    assert exponent["y"] + exponent["height"] < base["y"] + base["height"] - 2
+    assert page.locator(".opened:visible").count() == 1
 
 
 @pytest.mark.parametrize(
@@ -185,5 +222,5 @@ def test_long_vectors_are_cut_short(report, visit, tmp_path):
 def test_a_run_of_the_method_has_claims_and_plots_but_no_diagram(report, visit):
     folder, data = report("gsm", "--steps", 2000)
     page = visit(folder)
-    assert page.locator("#claims .badge").all_inner_texts() == [claim["verdict"] for claim in data["claims"]]
+    check_verdicts(page, data)
     assert page.locator("figure svg").count() > 0 and page.locator("#diagram, script").count() == 0

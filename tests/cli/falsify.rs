@@ -29,6 +29,51 @@ fn a_repaired_form_gives_its_tightest_case() {
 }
 
 #[test]
+fn a_false_conjecture_falls_to_a_small_case_that_the_audit_confirms() {
+    type Holds = fn(&dyn Fn(&str) -> f64) -> bool;
+    let conjectures: [(&str, Holds); 2] = [
+        ("l_spread <= b", |observed| observed("l_spread") <= observed("b")),
+        ("y_min >= 1 / (nodes * b)", |observed| observed("y_min") >= 1.0 / (observed("nodes") * observed("b"))),
+    ];
+    for (bound, holds) in conjectures {
+        let folder = tempfile::tempdir().unwrap();
+        let report = json(&["falsify", "--bound", bound, "--out", folder.path().to_str().unwrap()], 1);
+        assert_eq!(report["conjecture"]["bound"], bound);
+        let audit = json(&["audit", folder.path().join("conjecture.jsonl").to_str().unwrap()], 0);
+        let observed = |name: &str| audit["observed"][name].as_f64().unwrap();
+        assert!(!holds(&observed) && observed("nodes") <= 5.0 && observed("updates") <= 40.0, "{report}");
+    }
+}
+
+#[test]
+fn finding_nothing_comes_with_the_power_of_the_search() {
+    let text = stdout(&["falsify", "exact-convergence", "--seconds", "1"], 0);
+    assert!(text.contains("Power     None: no finite run"), "{text}");
+    let text = stdout(&["falsify", "--bound", "nodes <= 100 * nodes", "--seconds", "1"], 0);
+    assert!(text.contains("Next to none: the cases reached only 0.01 of the bound"), "{text}");
+}
+
+#[test]
+fn a_bad_conjecture_says_what_to_change() {
+    for (bound, advice) in [
+        ("l_spread", "compare two sides"),
+        ("spread <= b", "no quantity is called \"spread\": use nodes,"),
+        ("l_spread <= 2 *", "ends too early"),
+        ("l_spread <= floor(b, 2)", "no function \"floor\" of 2 values"),
+        ("1 <= b <= 3", "one comparison"),
+        ("1 <= 2", "names no quantity"),
+    ] {
+        let message = refusal(&["falsify", "--bound", bound]);
+        assert!(message.contains(advice), "{bound}: {message}");
+    }
+    assert!(refusal(&["falsify", "--bound", "b >= 1", "--given", "nodes > 99", "--seconds", "0.2"]).contains("--given"));
+    assert!(refusal(&["falsify", "consensus", "--given", "nodes > 2"]).contains("--given"));
+    assert!(refusal(&["falsify", "consensus", "--tighten", "1.5"]).contains("at most 1"));
+    assert!(refusal(&["falsify", "exact-convergence", "--tighten", "0.5"]).contains("no bound to tighten"));
+    assert!(refusal(&["falsify", "step-sums", "--form", "sharp"]).contains("counter-spread"));
+}
+
+#[test]
 fn the_exhaustive_table_answers_for_the_form_asked() {
     let arguments = ["falsify", "--exhaustive", "--grid", "2,3,1"];
     assert!(stdout(&arguments, 1).contains("any length"));

@@ -116,9 +116,14 @@ impl Claim {
         verdict: Verdict,
         message: impl Into<String>,
     ) -> Self {
+        Self { id: statement.id, form, ..Self::conjecture(verdict, message) }
+    }
+
+    /// A verdict on a statement that is not the paper's, with no figures yet. Its id is `conjecture`.
+    pub fn conjecture(verdict: Verdict, message: impl Into<String>) -> Self {
         Self {
-            id: statement.id,
-            form,
+            id: "conjecture",
+            form: Form::Printed,
             verdict,
             observed: None,
             bound: None,

@@ -39,7 +39,7 @@ pub enum Verdict {
     Reproduced,
     /// It does not.
     NotReproduced,
-    /// The runs ended before they could tell.
+    /// The runs ended before they could tell, or were too close to tell apart.
     Undecided,
 }
 

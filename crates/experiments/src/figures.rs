@@ -22,7 +22,11 @@ pub(crate) fn stepsize(trial: &Trial) -> String {
 }
 
 pub(crate) fn series(label: impl Into<String>, curve: &Curve, quantity: impl Fn(&Sample) -> f64) -> Series {
-    Series::new(label, Role::Data, curve.0.iter().map(|sample| (sample.time, quantity(sample))).collect())
+    Series::new(
+        label,
+        Role::Data,
+        curve.samples.iter().map(|sample| (sample.time, quantity(sample))).collect(),
+    )
 }
 
 /// An empty plot of the error over time, for runs like `trial`.
@@ -41,7 +45,7 @@ pub(crate) fn with_curve(figure: Figure, (label, curve): (impl Into<String>, &im
 
 /// Adds the error at the mean, and the range of the nodes' own errors.
 pub(crate) fn with_band(figure: Figure, (label, curve): (String, &impl AsRef<Curve>)) -> Figure {
-    let samples = || curve.as_ref().0.iter();
+    let samples = || curve.as_ref().samples.iter();
     let least = samples().map(|sample| (sample.time, sample.range.0));
     let outline = least.chain(samples().rev().map(|sample| (sample.time, sample.range.1))).collect();
     let band = Series::new(format!("{label}: range of the nodes"), Role::Band, outline);

@@ -112,7 +112,7 @@ impl Lab {
 
     /// Each trial's time to the target error.
     pub(crate) fn times(&self, trials: impl IntoIterator<Item = Trial>) -> Result<Vec<f64>, ExperimentError> {
-        Ok(self.run(trials)?.iter().map(|curve| curve.time_to_target()).collect())
+        Ok(self.run(trials)?.iter().map(|curve| curve.time_to_target).collect())
     }
 }
 

@@ -8,7 +8,7 @@ use asyspa_problems::{Objective, Problem};
 use asyspa_run::{Algorithm, Delay, Plan, Simulation, Snapshot, Timing};
 
 use crate::ExperimentError;
-use crate::curve::{Curve, Sample, TARGET};
+use crate::curve::{Curve, RESOLUTION, Sample, TARGET, first_crossing};
 
 /// One gradient of the whole data set, whatever its size here: what NumPy takes on all of
 /// Covertype. So the paper's waits of 20 and 50 ms keep their weight against the computing.
@@ -116,38 +116,55 @@ impl Trial {
             None => plan.updates((MOST_STEPS / self.scale) as u64 * self.nodes as u64),
         };
         let start = error(&vec![0.0; problem.dimension()]);
-        let mut samples = vec![Sample { error: start, range: (start, start), ..Sample::default() }];
-        let mut next = 0.0;
+        let start = Sample { error: start, range: (start, start), ..Sample::default() };
+        // The way to the target is sampled ever more sparsely, and a run of a fixed length evenly too.
+        let (mut approach, mut even) = (vec![start], vec![start]);
+        let (mut next_approach, mut next_even) = (0.0, 0.0);
         Simulation::new(&plan, problem).timing(self.pace.timing(self.nodes)).seed(seed).observe(
             |update| {
                 let time = update.time.seconds();
-                if time < next || !update.count.is_multiple_of(self.nodes as u64) {
+                if !update.count.is_multiple_of(self.nodes as u64) {
                     return ControlFlow::Continue(());
                 }
-                next = time + self.seconds.map_or(0.03 * time, |seconds| seconds / SAMPLES);
-                let sample = self.sample(update, &error);
-                samples.push(sample);
-                if self.seconds.is_none() && sample.error <= TARGET {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
+                if time >= next_approach {
+                    let sample = self.sample(update, &error);
+                    next_approach =
+                        if sample.error <= TARGET { f64::INFINITY } else { time + RESOLUTION * time };
+                    approach.push(sample);
                 }
+                match self.seconds {
+                    None if next_approach.is_infinite() => return ControlFlow::Break(()),
+                    Some(seconds) if time >= next_even => {
+                        next_even = time + seconds / SAMPLES;
+                        even.push(Sample {
+                            range: error_range(update, &error),
+                            ..self.sample(update, &error)
+                        });
+                    }
+                    _ => {}
+                }
+                ControlFlow::Continue(())
             },
         )?;
-        Ok(Curve(samples))
+        let time_to_target = first_crossing(&approach);
+        Ok(Curve { samples: if self.seconds.is_some() { even } else { approach }, time_to_target })
     }
 
     fn sample(&self, update: &Snapshot<'_>, error: impl Fn(&[f64]) -> f64) -> Sample {
         let points = || update.nodes.iter().map(|node| node.z());
         let mut mean = vec![0.0; update.nodes[0].z().len()];
         points().for_each(|z| add_scaled(&mut mean, &(1.0 / self.nodes as f64), z));
-        let errors = points().filter(|_| self.seconds.is_some()).map(&error);
         Sample {
             time: update.time.seconds(),
             error: error(&mean),
-            range: errors
-                .fold((f64::NAN, f64::NAN), |(least, most), error| (least.min(error), most.max(error))),
+            range: (f64::NAN, f64::NAN),
             disagreement: points().map(|z| distance(z, &mean)).fold(0.0, f64::max),
         }
     }
+}
+
+/// The least and the greatest error of a node.
+fn error_range(update: &Update<'_>, error: impl Fn(&[f64]) -> f64) -> (f64, f64) {
+    let errors = update.nodes.iter().map(|node| error(node.z()));
+    errors.fold((f64::NAN, f64::NAN), |(least, most), error| (least.min(error), most.max(error)))
 }

@@ -2,12 +2,15 @@
 
 use asyspa_files::FileError;
 
+/// A test keeps this equal to the list of kinds.
+const KIND_NAMES: &str = "abs, huber, hinge, quadratic, least-squares, power, logistic, svm";
+
 /// Why a problem could not be read or built.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ProblemError {
     /// No built-in problem has this name.
-    #[error("there is no problem called {0:?}: choose from {names}", names = crate::registry::names())]
+    #[error("there is no problem called {0:?}: choose from {KIND_NAMES}")]
     UnknownKind(String),
     /// The description is malformed, or a value in it is out of range.
     #[error("{0}")]

@@ -1,7 +1,7 @@
 //! Objectives, data sets, gradient kernels and reference optima.
 //!
-//! An algorithm needs only an [`Objective`]. A [`Problem`] is a built-in objective together with
-//! what the theory asks about it, and a [`ProblemSpec`] describes one in a log or a file.
+//! An algorithm needs only an [`Objective`]. A [`Problem`] is an objective together with what the
+//! theory asks about it, and a [`ProblemSpec`] describes a built-in one in a log or a file.
 //!
 //! ```
 //! use asyspa_problems::{Problem, ProblemSpec};
@@ -14,6 +14,7 @@
 //! ```
 
 mod analysis;
+mod custom;
 mod data;
 mod error;
 mod kernel;

@@ -1,4 +1,4 @@
-//! A built-in objective, with what the theory asks about it.
+//! An objective, with what the theory asks about it.
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use asyspa_model::Stepsize;
 
 use crate::analysis::Analysis;
+use crate::custom::Custom;
 use crate::error::require;
 use crate::{Holder, Objective, Optimum, ProblemError, ProblemSpec, registry};
 
@@ -20,7 +21,7 @@ pub struct BuildOptions {
     pub only_node: Option<usize>,
 }
 
-/// A built-in objective. Clones share their data.
+/// A built-in objective, or [one's own](Self::custom). Clones share their data.
 ///
 /// Norms are Euclidean, d(x) is the distance to the optimal set, and every answer includes the
 /// description's `scale`.
@@ -52,6 +53,33 @@ impl Problem {
             .iter()
             .fold(spec.clone(), |spec, (name, value)| spec.with(name, value.clone()));
         Ok(Self(Arc::new(Shared { spec, unscaled, optima: OnceLock::new() })))
+    }
+
+    /// A problem from one's own convex objective, against which an audit can check logged gradients.
+    /// Its optimum and its constants are unknown, and its description holds only the kind `custom`.
+    ///
+    /// ```
+    /// use asyspa_problems::{Objective, Problem};
+    ///
+    /// /// f_i(x) = exp(x − i), on two nodes.
+    /// struct Exponentials;
+    ///
+    /// impl Objective for Exponentials {
+    ///     fn nodes(&self) -> usize { 2 }
+    ///     fn dimension(&self) -> usize { 1 }
+    ///     fn value(&self, node: usize, x: &[f64]) -> f64 { (x[0] - node as f64).exp() }
+    ///     fn subgradient(&self, node: usize, x: &[f64], gradient: &mut [f64]) {
+    ///         gradient[0] = self.value(node, x);
+    ///     }
+    /// }
+    ///
+    /// let problem = Problem::custom(Exponentials);
+    /// assert_eq!(problem.subgradient_error(1, &[1.0], 1e-9, &[1.0]), 0.0);
+    /// assert!(problem.subgradient_error(1, &[1.0], 1e-9, &[1.01]) > 0.008);
+    /// ```
+    pub fn custom(objective: impl Objective + Send + 'static) -> Self {
+        let unscaled = Box::new(Custom { objective: Box::new(objective) });
+        Self(Arc::new(Shared { spec: ProblemSpec::new("custom"), unscaled, optima: OnceLock::new() }))
     }
 
     /// The description to put in a log. For a data set it adds what identifies the file.

@@ -41,7 +41,3 @@ pub(crate) fn find(name: &str) -> Result<&'static Kind, ProblemError> {
     let plain = name.trim().to_lowercase().replace(['_', ' '], "-");
     ALL.iter().find(|kind| kind.name == plain).ok_or_else(|| ProblemError::UnknownKind(name.to_owned()))
 }
-
-pub(crate) fn names() -> String {
-    ALL.iter().map(|kind| kind.name).collect::<Vec<_>>().join(", ")
-}

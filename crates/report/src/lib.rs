@@ -1,8 +1,10 @@
 //! Text, plots and HTML from an audit's data.
 
+mod claim_rows;
 mod diagram;
 mod folder;
 mod matrices;
+mod message;
 mod page;
 pub mod plot;
 mod svg;

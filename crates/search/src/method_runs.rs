@@ -7,9 +7,9 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::Case;
-use crate::pattern::smaller;
-use crate::setting::Setting;
-use crate::space::{Aim, Random, Score, Space};
+use crate::instance::Instance;
+use crate::periodic::smaller;
+use crate::space::{Random, Space};
 
 const MOST_NODES: usize = 4;
 const LONGEST_PERIOD: usize = 10;
@@ -18,14 +18,13 @@ const LARGEST_NOISE: u32 = 4;
 pub(crate) struct MethodRuns {
     /// The fewest and the most steps.
     pub steps: (u32, u32),
-    pub score: fn(&Claim) -> Option<Score>,
     /// What the claim's figures mean on such a run.
-    pub moral: fn(&Claim) -> String,
+    pub remark: fn(&Claim) -> String,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Sketch {
-    setting: Setting,
+pub(crate) struct MethodRun {
+    instance: Instance,
     /// One period of the order, with nodes numbered from 1.
     order: Vec<usize>,
     /// The c_ε of an adversarial noise.
@@ -33,11 +32,11 @@ pub(crate) struct Sketch {
     steps: u32,
 }
 
-impl Sketch {
+impl MethodRun {
     fn without_node(&self, node: usize) -> Self {
         let others = self.order.iter().filter(|&&other| other != node + 1);
         let order = others.map(|&other| other - usize::from(other > node + 1)).collect();
-        Self { setting: self.setting.without_node(node), order, ..*self }
+        Self { instance: self.instance.without_node(node), order, ..*self }
     }
 }
 
@@ -46,7 +45,7 @@ fn random_noise(random: &mut Random) -> u32 {
 }
 
 impl Space for MethodRuns {
-    type Point = Sketch;
+    type Point = MethodRun;
     const STEPS: u32 = 100;
 
     fn describe(&self) -> String {
@@ -54,76 +53,71 @@ impl Space for MethodRuns {
             "runs of 1 to {MOST_NODES} nodes and up to {} steps, in orders of period up to {LONGEST_PERIOD}, with and \
              without adversarial noise, on {}",
             self.steps.1,
-            Setting::RANGE
+            Instance::RANGE
         )
     }
 
-    fn random(&self, random: &mut Random) -> Sketch {
+    fn random(&self, random: &mut Random) -> MethodRun {
         let nodes = random.random_range(1..=MOST_NODES);
         let repeats = random.random_range(0..=LONGEST_PERIOD - nodes);
         let mut order: Vec<_> =
             (1..=nodes).chain((0..repeats).map(|_| random.random_range(1..=nodes))).collect();
         order.shuffle(random);
         let noise = random_noise(random);
-        Sketch {
-            setting: Setting::random(nodes, random),
+        MethodRun {
+            instance: Instance::random(nodes, random),
             order,
             noise,
             steps: random.random_range(self.steps.0..=self.steps.1),
         }
     }
 
-    fn mutate(&self, sketch: &mut Sketch, random: &mut Random) {
-        // An order that has lost a node is no case, so a climb never holds an empty one.
+    fn mutate(&self, run: &mut MethodRun, random: &mut Random) {
+        // An order that has lost a node is no case, so the search never holds an empty one.
         let (place, node) =
-            (random.random_range(0..sketch.order.len()), random.random_range(1..=sketch.setting.nodes()));
+            (random.random_range(0..run.order.len()), random.random_range(1..=run.instance.nodes()));
         match random.random_range(0..10) {
-            0 if sketch.order.len() < LONGEST_PERIOD => sketch.order.insert(place, node),
-            1 if sketch.order.len() > 1 => drop(sketch.order.remove(place)),
-            2 => sketch.order[place] = node,
-            3 => sketch.noise = random_noise(random),
-            5 if sketch.setting.nodes() > 1 => *sketch = sketch.without_node(node - 1),
+            0 if run.order.len() < LONGEST_PERIOD => run.order.insert(place, node),
+            1 if run.order.len() > 1 => drop(run.order.remove(place)),
+            2 => run.order[place] = node,
+            3 => run.noise = random_noise(random),
+            5 if run.instance.nodes() > 1 => *run = run.without_node(node - 1),
             4 => {
-                sketch.steps =
-                    random.random_range(sketch.steps / 2..=sketch.steps * 2).clamp(self.steps.0, self.steps.1)
+                run.steps =
+                    random.random_range(run.steps / 2..=run.steps * 2).clamp(self.steps.0, self.steps.1)
             }
-            _ => sketch.setting.mutate(random),
+            _ => run.instance.mutate(random),
         }
     }
 
-    fn case(&self, sketch: &Sketch) -> Option<Case> {
-        let mut plan = Plan::new(sketch.setting.stepsize()?, sketch.steps.into(), vec![0.0]);
-        plan.order = Order::Listed(sketch.order.clone());
-        if sketch.noise > 0 {
-            plan.noise = Noise::Adversarial(Radius::new(sketch.noise.into(), None));
+    fn case(&self, run: &MethodRun) -> Option<Case> {
+        let mut plan = Plan::new(run.instance.stepsize()?, run.steps.into(), vec![0.0]);
+        plan.order = Order::Listed(run.order.clone());
+        if run.noise > 0 {
+            plan.noise = Noise::Adversarial(Radius::new(run.noise.into(), None));
         }
-        Some(RunFile::new(sketch.setting.problem(), plan).into())
+        Some(RunFile::new(run.instance.problem(), plan).into())
     }
 
-    fn score(&self, sketch: &Sketch, aim: Aim) -> Option<Score> {
-        (self.score)(&self.case(sketch)?.judge(aim).ok()?)
-    }
-
-    fn simpler(&self, sketch: &Sketch) -> Vec<Sketch> {
-        let (nodes, period) = (sketch.setting.nodes(), sketch.order.len());
-        let mut all: Vec<_> =
-            (0..nodes).filter(|_| nodes > 1).map(|node| sketch.without_node(node)).collect();
-        all.extend(smaller(sketch.noise, 0).map(|noise| Sketch { noise, ..sketch.clone() }));
+    fn simpler(&self, run: &MethodRun) -> Vec<MethodRun> {
+        let (nodes, period) = (run.instance.nodes(), run.order.len());
+        let mut all: Vec<_> = (0..nodes).filter(|_| nodes > 1).map(|node| run.without_node(node)).collect();
+        all.extend(smaller(run.noise, 0).map(|noise| MethodRun { noise, ..run.clone() }));
         for place in (0..period).filter(|_| period > nodes) {
-            let order = [&sketch.order[..place], &sketch.order[place + 1..]].concat();
-            all.push(Sketch { order, ..sketch.clone() });
+            let order = [&run.order[..place], &run.order[place + 1..]].concat();
+            all.push(MethodRun { order, ..run.clone() });
         }
-        all.extend(smaller(sketch.steps, self.steps.0).map(|steps| Sketch { steps, ..sketch.clone() }));
-        all.extend(sketch.setting.simpler().into_iter().map(|setting| Sketch { setting, ..sketch.clone() }));
+        all.extend(smaller(run.steps, self.steps.0).map(|steps| MethodRun { steps, ..run.clone() }));
+        all.extend(run.instance.simpler().into_iter().map(|instance| MethodRun { instance, ..run.clone() }));
         all
     }
 
-    fn explain(&self, sketch: &Sketch, claim: &Claim) -> String {
-        let noise = match sketch.noise {
+    fn explain(&self, run: &MethodRun, claim: &Claim) -> String {
+        let noise = match run.noise {
             0 => "no noise".to_owned(),
             size => format!("an adversarial noise of size {size}ρ(k)"),
         };
-        let (setting, order) = (sketch.setting.describe(), list(&sketch.order));
-        format!("{setting} The order repeats {order}, with {noise}. {}", (self.moral)(claim))
+        let (instance, order) = (run.instance.describe(), list(&run.order));
+        format!("{instance} The order repeats {order}, with {noise}. {}", (self.remark)(claim))
     }
 }

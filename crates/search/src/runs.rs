@@ -8,7 +8,7 @@ use asyspa_run::{Algorithm, Plan};
 use rand::RngExt;
 
 use crate::Case;
-use crate::pattern::{Extent, Pattern, smaller};
+use crate::periodic::{Limits, PeriodicSchedule, smaller};
 use crate::schedules::describe_times;
 use crate::space::{Random, Space};
 
@@ -20,15 +20,15 @@ const DECADES: u32 = 12;
 const REACH: i32 = 9;
 
 pub(crate) struct Runs {
-    pub extent: Extent,
+    pub limits: Limits,
     /// What the claim's figures mean on such a run.
-    pub moral: &'static str,
+    pub remark: &'static str,
 }
 
 /// A run on f_i(x) = c·|x − c_i|.
 #[derive(Clone)]
 pub(crate) struct Run {
-    pattern: Pattern,
+    periodic: PeriodicSchedule,
     /// Each node's x(0) and c_i.
     nodes: Vec<[i32; 2]>,
     decade: u32,
@@ -50,7 +50,7 @@ impl Run {
 
     fn without_node(&self, node: usize) -> Option<Self> {
         Some(Self {
-            pattern: self.pattern.without_node(node)?,
+            periodic: self.periodic.without_node(node)?,
             ..self.changed(|run| _ = run.nodes.remove(node))
         })
     }
@@ -72,14 +72,14 @@ impl Space for Runs {
     const STEPS: u32 = 40;
 
     fn describe(&self) -> String {
-        format!("runs of AsySPA on c·|x − cᵢ| with c from 1e-9 to 1e3, on {}", self.extent.describe())
+        format!("runs of AsySPA on c·|x − cᵢ| with c from 1e-9 to 1e3, on {}", self.limits.describe())
     }
 
     fn random(&self, random: &mut Random) -> Run {
-        let pattern = Pattern::random(self.extent, random);
-        let nodes = (0..pattern.nodes()).map(|_| [place(random), place(random)]).collect();
+        let periodic = PeriodicSchedule::random(self.limits, random);
+        let nodes = (0..periodic.nodes()).map(|_| [place(random), place(random)]).collect();
         Run {
-            pattern,
+            periodic,
             nodes,
             decade: random.random_range(0..=DECADES),
             alpha: random.random_range(0..ALPHAS.len()),
@@ -93,16 +93,16 @@ impl Space for Runs {
             1 => run.alpha = random.random_range(0..ALPHAS.len()),
             kind @ (2 | 3) => run.nodes[node][kind - 2] = place(random),
             4 => *run = run.without_node(node).unwrap_or_else(|| run.clone()),
-            _ => run.pattern.mutate(self.extent, random),
+            _ => run.periodic.mutate(self.limits, random),
         }
     }
 
     fn case(&self, run: &Run) -> Option<Case> {
-        let timeline = run.pattern.timeline()?;
+        let schedule = run.periodic.in_ticks()?;
         let spec = ProblemSpec::new("abs").with("centers", run.column(1)).scaled(run.scale().parse().ok()?);
-        let plan = Plan::new(Algorithm::ASYSPA, timeline.graph().clone(), run.stepsize()?);
+        let plan = Plan::new(Algorithm::ASYSPA, schedule.graph().clone(), run.stepsize()?);
         let plan = plan.start(run.column(0)).problem(spec.to_json());
-        Some(timeline.simulate(&plan, &Problem::new(&spec).ok()?).ok()?.into())
+        Some(schedule.simulate(&plan, &Problem::new(&spec).ok()?).ok()?.into())
     }
 
     fn simpler(&self, run: &Run) -> Vec<Run> {
@@ -112,7 +112,7 @@ impl Space for Runs {
         if run.nodes.iter().any(|&node| node != [1, 0]) {
             all.push(run.changed(|run| run.nodes.fill([1, 0])));
         }
-        all.extend(run.pattern.simpler().into_iter().map(|pattern| Run { pattern, ..run.clone() }));
+        all.extend(run.periodic.simpler().into_iter().map(|periodic| Run { periodic, ..run.clone() }));
         all
     }
 
@@ -120,11 +120,11 @@ impl Space for Runs {
         let [starts, centres] = [0, 1].map(|column| list(run.nodes.iter().map(|node| node[column])));
         format!(
             "{} {} The nodes start at {starts}, with fᵢ = {}·|x − cᵢ|, centres {centres}, and ρ(k) = k^−{}. {}",
-            run.pattern.describe(),
-            run.pattern.timeline().as_ref().and_then(describe_times).unwrap_or_default(),
+            run.periodic.describe(),
+            run.periodic.in_ticks().as_ref().and_then(describe_times).unwrap_or_default(),
             run.scale(),
             ALPHAS[run.alpha],
-            self.moral
+            self.remark
         )
     }
 }

@@ -4,65 +4,69 @@ use asyspa_claims::{Claim, Options, audit};
 use asyspa_model::words::duration;
 
 use crate::Case;
-use crate::pattern::{Extent, Pattern};
-use crate::space::{Aim, Random, Score, Space};
+use crate::periodic::{Limits, PeriodicSchedule};
+use crate::space::{Random, Space};
 
 pub(crate) struct Schedules {
-    pub extent: Extent,
-    pub score: fn(&Claim) -> Option<Score>,
+    pub limits: Limits,
     /// What the claim's figures mean on such a schedule.
-    pub moral: fn(&Claim) -> String,
+    pub remark: fn(&Claim) -> String,
 }
 
 impl Space for Schedules {
-    type Point = Pattern;
+    type Point = PeriodicSchedule;
 
     fn describe(&self) -> String {
-        self.extent.describe()
+        self.limits.describe()
     }
 
-    fn random(&self, random: &mut Random) -> Pattern {
-        Pattern::random(self.extent, random)
+    fn random(&self, random: &mut Random) -> PeriodicSchedule {
+        PeriodicSchedule::random(self.limits, random)
     }
 
-    fn mutate(&self, pattern: &mut Pattern, random: &mut Random) {
-        pattern.mutate(self.extent, random);
+    fn mutate(&self, periodic: &mut PeriodicSchedule, random: &mut Random) {
+        periodic.mutate(self.limits, random);
     }
 
-    fn case(&self, pattern: &Pattern) -> Option<Case> {
-        Some(pattern.timeline()?.log().ok()?.into())
+    fn case(&self, periodic: &PeriodicSchedule) -> Option<Case> {
+        Some(periodic.in_ticks()?.log().ok()?.into())
     }
 
-    fn score(&self, pattern: &Pattern, aim: Aim) -> Option<Score> {
-        (self.score)(&self.case(pattern)?.judge(aim).ok()?)
+    fn simpler(&self, periodic: &PeriodicSchedule) -> Vec<PeriodicSchedule> {
+        (0..periodic.nodes())
+            .filter_map(|node| periodic.without_node(node))
+            .chain(periodic.simpler())
+            .collect()
     }
 
-    fn simpler(&self, pattern: &Pattern) -> Vec<Pattern> {
-        (0..pattern.nodes()).filter_map(|node| pattern.without_node(node)).chain(pattern.simpler()).collect()
-    }
-
-    fn cut(&self, pattern: &Pattern, random: &mut Random) -> Option<Pattern> {
-        let extent = Extent { nodes: pattern.nodes(), rounds: pattern.rounds() };
-        let mut starts = std::iter::repeat_with(|| Pattern::random(extent, random)).take(200);
-        starts.find(|start| self.size(start) < self.size(pattern))
+    fn cut(&self, periodic: &PeriodicSchedule, random: &mut Random) -> Option<PeriodicSchedule> {
+        let limits = Limits { nodes: periodic.nodes(), rounds: periodic.rounds() };
+        let mut starts = std::iter::repeat_with(|| PeriodicSchedule::random(limits, random)).take(200);
+        starts.find(|start| self.size(start) < self.size(periodic))
     }
 
     /// Fewer nodes come first, and then fewer updates.
-    fn size(&self, pattern: &Pattern) -> usize {
-        let updates = |timeline: crate::Timeline| timeline.updates().iter().map(Vec::len).sum::<usize>();
-        pattern.timeline().map_or(usize::MAX, |timeline| (pattern.nodes() << 20) + updates(timeline))
+    fn size(&self, periodic: &PeriodicSchedule) -> usize {
+        let updates = |schedule: crate::TickSchedule| schedule.updates().iter().map(Vec::len).sum::<usize>();
+        periodic.in_ticks().map_or(usize::MAX, |schedule| (periodic.nodes() << 20) + updates(schedule))
     }
 
-    fn explain(&self, pattern: &Pattern, claim: &Claim) -> String {
-        let times = pattern.timeline().and_then(|timeline| describe_times(&timeline));
-        format!("{} {} {}", pattern.describe(), times.unwrap_or_default(), (self.moral)(claim))
+    fn explain(&self, periodic: &PeriodicSchedule, claim: &Claim) -> String {
+        let Some(schedule) = periodic.in_ticks() else { return String::new() };
+        let (links, times) = (describe_links(&schedule), describe_times(&schedule).unwrap_or_default());
+        format!("{links} {} {times} {}", periodic.describe(), (self.remark)(claim))
     }
 }
 
 /// Says what τ̲, τ̄ and τ the audit measures.
-pub(crate) fn describe_times(timeline: &crate::Timeline) -> Option<String> {
-    let observed = audit(&timeline.log().ok()?, &Options::default()).ok()?.observed;
+pub(crate) fn describe_times(schedule: &crate::TickSchedule) -> Option<String> {
+    let observed = audit(&schedule.log().ok()?, &Options::default()).ok()?.observed;
     let [shortest, longest, delay] =
         [observed.tau_min?, observed.tau_max?, observed.tau_delay?].map(duration);
     Some(format!("Gaps run from τ̲ = {shortest} to τ̄ = {longest}, and the longest delay is τ = {delay}."))
+}
+
+pub(crate) fn describe_links(schedule: &crate::TickSchedule) -> String {
+    let links: Vec<_> = schedule.graph().edges().map(|(from, to)| format!("{from}→{to}")).collect();
+    format!("The links are {}.", links.join(", "))
 }

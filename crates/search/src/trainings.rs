@@ -6,54 +6,49 @@ use asyspa_run::{Algorithm, Plan};
 use rand::RngExt;
 
 use crate::Case;
-use crate::pattern::{Extent, Pattern};
-use crate::setting::Setting;
-use crate::space::{Aim, Random, Score, Space};
+use crate::instance::Instance;
+use crate::periodic::{Limits, PeriodicSchedule};
+use crate::space::{Random, Space};
 
 pub(crate) struct Trainings {
-    pub extent: Extent,
-    pub score: fn(&Claim) -> Option<Score>,
+    pub limits: Limits,
     /// What the claim's figures mean on such a run.
-    pub moral: fn(&Claim) -> String,
+    pub remark: fn(&Claim) -> String,
 }
 
 impl Space for Trainings {
-    type Point = (Pattern, Setting);
+    type Point = (PeriodicSchedule, Instance);
     const STEPS: u32 = 100;
 
     fn describe(&self) -> String {
-        format!("{}, on {}", self.extent.describe(), Setting::RANGE)
+        format!("{}, on {}", self.limits.describe(), Instance::RANGE)
     }
 
     fn random(&self, random: &mut Random) -> Self::Point {
-        let pattern = Pattern::random(self.extent, random);
-        let setting = Setting::random(pattern.nodes(), random);
-        (pattern, setting)
+        let periodic = PeriodicSchedule::random(self.limits, random);
+        let instance = Instance::random(periodic.nodes(), random);
+        (periodic, instance)
     }
 
-    fn mutate(&self, (pattern, setting): &mut Self::Point, random: &mut Random) {
-        if random.random() { pattern.mutate(self.extent, random) } else { setting.mutate(random) }
+    fn mutate(&self, (periodic, instance): &mut Self::Point, random: &mut Random) {
+        if random.random() { periodic.mutate(self.limits, random) } else { instance.mutate(random) }
     }
 
-    fn case(&self, (pattern, setting): &Self::Point) -> Option<Case> {
-        let (timeline, problem) = (pattern.timeline()?, Problem::new(&setting.problem()).ok()?);
-        let plan = Plan::new(Algorithm::ASYSPA, timeline.graph().clone(), setting.stepsize()?);
-        Some(timeline.simulate(&plan.problem(problem.spec().to_json()), &problem).ok()?.into())
+    fn case(&self, (periodic, instance): &Self::Point) -> Option<Case> {
+        let (schedule, problem) = (periodic.in_ticks()?, Problem::new(&instance.problem()).ok()?);
+        let plan = Plan::new(Algorithm::ASYSPA, schedule.graph().clone(), instance.stepsize()?);
+        Some(schedule.simulate(&plan.problem(problem.spec().to_json()), &problem).ok()?.into())
     }
 
-    fn score(&self, point: &Self::Point, aim: Aim) -> Option<Score> {
-        (self.score)(&self.case(point)?.judge(aim).ok()?)
+    fn simpler(&self, (periodic, instance): &Self::Point) -> Vec<Self::Point> {
+        let fewer = (0..periodic.nodes())
+            .filter_map(|node| Some((periodic.without_node(node)?, instance.without_node(node))));
+        let schedules = periodic.simpler().into_iter().map(|periodic| (periodic, instance.clone()));
+        let instances = instance.simpler().into_iter().map(|instance| (periodic.clone(), instance));
+        fewer.chain(schedules).chain(instances).collect()
     }
 
-    fn simpler(&self, (pattern, setting): &Self::Point) -> Vec<Self::Point> {
-        let fewer = (0..pattern.nodes())
-            .filter_map(|node| Some((pattern.without_node(node)?, setting.without_node(node))));
-        let patterns = pattern.simpler().into_iter().map(|pattern| (pattern, setting.clone()));
-        let settings = setting.simpler().into_iter().map(|setting| (pattern.clone(), setting));
-        fewer.chain(patterns).chain(settings).collect()
-    }
-
-    fn explain(&self, (pattern, setting): &Self::Point, claim: &Claim) -> String {
-        format!("{} {} {}", pattern.describe(), setting.describe(), (self.moral)(claim))
+    fn explain(&self, (periodic, instance): &Self::Point, claim: &Claim) -> String {
+        format!("{} {} {}", periodic.describe(), instance.describe(), (self.remark)(claim))
     }
 }

@@ -17,7 +17,9 @@ mod method_runs;
 mod problems;
 mod timelines;
 
-pub use asyspa_search::{Timeline, Trip};
+#[allow(deprecated, reason = "the released name stays")]
+pub use asyspa_search::Timeline;
+pub use asyspa_search::{TickSchedule, Trip};
 pub use digraphs::digraphs;
 pub use method_runs::{method_runs, noises, orders, stepsizes};
 pub use problems::problems;

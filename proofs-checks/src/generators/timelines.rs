@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use asyspa_model::Time;
-use asyspa_search::{Timeline, Trip};
+use asyspa_search::{TickSchedule, Trip};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -45,7 +45,7 @@ fn levels() -> impl Strategy<Value = Level> + Clone {
 pub fn timelines(
     nodes: RangeInclusive<usize>,
     rounds: RangeInclusive<u32>,
-) -> impl Strategy<Value = Timeline> {
+) -> impl Strategy<Value = TickSchedule> {
     timelines_sharing(nodes, rounds, Just(None))
 }
 
@@ -53,7 +53,7 @@ pub fn timelines(
 pub fn timelines_with_shares(
     nodes: RangeInclusive<usize>,
     rounds: RangeInclusive<u32>,
-) -> impl Strategy<Value = Timeline> {
+) -> impl Strategy<Value = TickSchedule> {
     timelines_sharing(nodes, rounds, levels().prop_map(Some))
 }
 
@@ -61,7 +61,7 @@ fn timelines_sharing(
     nodes: RangeInclusive<usize>,
     rounds: RangeInclusive<u32>,
     shares: impl Strategy<Value = Option<Level>>,
-) -> impl Strategy<Value = Timeline> {
+) -> impl Strategy<Value = TickSchedule> {
     let limits = (1..=8u32, any::<[Index; 2]>()).prop_map(|(shortest, [longest, delay])| {
         (
             shortest,
@@ -92,7 +92,7 @@ fn timelines_sharing(
                 trip.share = share.map(|share| f64::from(share.between(1, most)) / 100.0);
                 trip
             };
-            Timeline::new(graph.clone(), TICK, updates, trip).ok()
+            TickSchedule::new(graph.clone(), TICK, updates, trip).ok()
         },
     )
 }

@@ -2,7 +2,7 @@
 
 use asyspa_claims::Claim;
 use asyspa_model::{Digraph, Time};
-use asyspa_proofs_checks::generators::{Timeline, Trip, digraphs, timelines};
+use asyspa_proofs_checks::generators::{TickSchedule, Trip, digraphs, timelines};
 use proptest::prelude::*;
 
 use crate::naive::{Naive, ceiling, spread};
@@ -57,7 +57,7 @@ fn the_sharp_bound_is_attained_on_every_graph() {
         let row = rows.max_by_key(|row| row.iter().copied().max()).unwrap();
         let sharp = graph.diameter().unwrap() as u32 * window;
         let updates = row.iter().map(|distance| (distance * window + 1..=sharp + 2).collect()).collect();
-        let timeline = Timeline::new(graph, Time::from_seconds(1.0), updates, |_, _, _| Trip::default())?;
+        let timeline = TickSchedule::new(graph, Time::from_seconds(1.0), updates, |_, _, _| Trip::default())?;
         let [_, repaired] = both_forms("counter-spread", &timeline.log()?);
         prop_assert_eq!(repaired.details["sharp_bound"].as_u64(), Some(sharp.into()));
         prop_assert_eq!(

@@ -5,7 +5,7 @@ use asyspa_gsm::{RunFile, Survey};
 use asyspa_log::EventLog;
 use asyspa_model::{Rational, Scalar, Stepsize};
 use asyspa_problems::{Objective, Problem, ProblemSpec};
-use asyspa_proofs_checks::generators::Timeline;
+use asyspa_proofs_checks::generators::TickSchedule;
 use asyspa_run::{Algorithm, Plan};
 
 /// A step, with the state before it.
@@ -105,7 +105,7 @@ pub fn keeps_to_the_rate(claim: &Claim) -> bool {
 }
 
 /// The log of `algorithm` on a schedule, from 0, with its problem in the meta line.
-pub fn trained(algorithm: Algorithm, timeline: &Timeline, problem: &ProblemSpec, rho: Stepsize) -> EventLog {
+pub fn trained(algorithm: Algorithm, timeline: &TickSchedule, problem: &ProblemSpec, rho: Stepsize) -> EventLog {
     let plan = Plan::new(algorithm, timeline.graph().clone(), rho).problem(problem.to_json());
     timeline.simulate(&plan, &Problem::new(problem).unwrap()).unwrap()
 }

@@ -7,7 +7,7 @@ use asyspa_claims::{Audit, Claim, Options, Verdict, audit, check};
 use asyspa_log::{EventLog, ReadOptions};
 use asyspa_model::{Digraph, Time};
 use asyspa_problems::Abs;
-use asyspa_proofs_checks::generators::{Timeline, Trip};
+use asyspa_proofs_checks::generators::{TickSchedule, Trip};
 use asyspa_run::{Algorithm, Plan};
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestCaseResult, TestRunner};
@@ -73,19 +73,19 @@ pub fn refuted_as_printed(id: &str, file: &str) -> Claim {
 }
 
 /// A schedule in whole seconds on which every message travels alike.
-pub fn uniform(graph: Digraph, updates: Vec<Vec<u32>>, trip: Trip) -> Timeline {
-    Timeline::new(graph, Time::from_seconds(1.0), updates, |_, _, _| trip).unwrap()
+pub fn uniform(graph: Digraph, updates: Vec<Vec<u32>>, trip: Trip) -> TickSchedule {
+    TickSchedule::new(graph, Time::from_seconds(1.0), updates, |_, _, _| trip).unwrap()
 }
 
 /// AsySPA with ρ(k) = 1/k on f_i(x) = |x − i|, from the starts of the exact runs.
-pub fn simulation(timeline: &Timeline) -> (Plan, Abs) {
+pub fn simulation(timeline: &TickSchedule) -> (Plan, Abs) {
     let column =
         |entry: fn(usize) -> f64| (0..timeline.graph().nodes()).map(|node| vec![entry(node)]).collect();
     let plan = Plan::new(Algorithm::ASYSPA, timeline.graph().clone(), "1/k".parse().unwrap());
     (plan.start(column(crate::exact::start)), Abs::new(column(|node| node as f64)).unwrap())
 }
 
-pub fn simulated(timeline: &Timeline) -> EventLog {
+pub fn simulated(timeline: &TickSchedule) -> EventLog {
     let (plan, objective) = simulation(timeline);
     timeline.simulate(&plan, &objective).unwrap()
 }

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::{Check, Definition, Outcome};
 use crate::rates::{Race, Trial, gap_figure, unmet};
-use crate::{Claim, Form, Statement, Verdict};
+use crate::{Claim, Form, Sharp, Statement, Verdict};
 
 pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Method(check) };
 
@@ -31,7 +31,13 @@ const STATEMENT: Statement = Statement {
 fn check(trial: &Trial) -> Outcome {
     let printed = claim(trial, Form::Printed, &trial.printed);
     let repaired = with_schedule_bound(trial, claim(trial, Form::Repaired, &trial.repaired));
-    Outcome { claims: vec![printed, repaired], figures: vec![figure(trial)] }
+    let (name, race) = ("schedule bound", &trial.schedule);
+    let sharp = race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "step").map(|claim| {
+        let Claim { verdict, observed, bound, tightest, message, .. } = claim;
+        Sharp { name, verdict, observed, bound, tightest, message }
+    });
+    let claims = [printed, repaired].map(|claim| Claim { sharp: sharp.clone(), ..claim });
+    Outcome { claims: claims.into(), figures: vec![figure(trial)] }
 }
 
 fn claim(trial: &Trial, form: Form, race: &Race) -> Claim {

@@ -53,8 +53,5 @@ fn plot(lab: &Lab, name: &str, title: &str, trials: &[Trial]) -> Result<(Figure,
     let labels = std::iter::once("centralized".to_owned())
         .chain(trials.iter().map(|trial| format!("n = {}", trial.nodes)));
     let figure = labels.zip(&curves).fold(figures::errors(lab, name, title, &trials[0]), figures::with_curve);
-    Ok((
-        figure,
-        curves[1..].iter().map(|curve| curves[0].time_to_target() / curve.time_to_target()).collect(),
-    ))
+    Ok((figure, curves[1..].iter().map(|curve| curves[0].time_to_target / curve.time_to_target).collect()))
 }

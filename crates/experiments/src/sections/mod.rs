@@ -9,7 +9,10 @@ mod stepsizes;
 mod svm;
 mod synspa;
 
+use std::sync::Arc;
+
 use crate::conclusion::listed;
+use crate::curve::Curve;
 use crate::trial::Trial;
 use crate::{ExperimentError, Lab, Results};
 
@@ -66,6 +69,15 @@ fn at_sizes(lab: &Lab) -> String {
 
 fn at_betas() -> String {
     format!("at β = {}", listed(BETAS))
+}
+
+/// What [`Curve::speed_against`] judges by, in words.
+fn speeds(curves: &[Arc<Curve>]) -> String {
+    let times = listed(curves.iter().map(|curve| curve.time_to_target));
+    format!(
+        "times to the target {times} s, final errors {}",
+        listed(curves.iter().map(|curve| curve.final_error()))
+    )
 }
 
 fn ratios(above: &[f64], below: &[f64]) -> Vec<f64> {

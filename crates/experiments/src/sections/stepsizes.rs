@@ -2,18 +2,22 @@
 
 use asyspa_model::{Axis, Figure};
 
-use super::{Experiment, NODES, Outcome};
+use super::{Experiment, NODES, Outcome, speeds};
 use crate::conclusion::{consecutive, listed};
 use crate::trial::{CONSTANT, Trial};
-use crate::{Conclusion, Lab, Results, figures};
+use crate::{Conclusion, Lab, Results, Verdict, figures};
 
 pub(super) const EXPERIMENT: Experiment =
     Experiment { name: "stepsizes", title: "A constant stepsize against diminishing ones", run };
 
 const SCALES: [f64; 3] = [1.0, 2.0, 5.0];
+/// Runs that all reach the target within this part of their length are ranked by their first few
+/// steps, which says nothing about the stepsizes' decay.
+const TOO_SOON: f64 = 0.05;
 
 fn run(lab: &Lab) -> Outcome {
-    let constant = Trial { seconds: Some(lab.seconds(75.0)), ..Trial::usual(NODES) };
+    let seconds = lab.seconds(75.0);
+    let constant = Trial { seconds: Some(seconds), ..Trial::usual(NODES) };
     let curves =
         lab.run([&SCALES.map(|scale| Trial { scale, decay: 0.5, ..constant })[..], &[constant]].concat())?;
     let labels = SCALES.iter().map(|scale| format!("{scale}/√k")).chain([format!("constant {CONSTANT}")]);
@@ -33,21 +37,16 @@ fn run(lab: &Lab) -> Outcome {
     }
 
     let (diminishing, at_scales) = (&curves[..SCALES.len()], format!("at a = {}", listed(SCALES)));
-    let finals: Vec<f64> = diminishing.iter().map(|curve| curve.final_error()).collect();
     let widths: Vec<f64> =
         diminishing.iter().map(|curve| curve.around(1.0, |at| at.range.1 - at.range.0)).collect();
     let shrinking: Vec<f64> = curves.iter().map(|curve| curve.disagreement_ratio()).collect();
     let (falling, steady) = (&shrinking[..SCALES.len()], shrinking[SCALES.len()]);
-    let conclusions = vec![
+    let mut conclusions = vec![
         Conclusion::new(
             "With a/√k, a larger a converges faster and oscillates more",
-            "the final error falls with a, and the range of the nodes' errors widens",
-            format!(
-                "final errors {} and ranges {} {at_scales}",
-                listed(finals.clone()),
-                listed(widths.clone())
-            ),
-            consecutive(&finals).map(|(slower, faster)| (faster, slower)).chain(consecutive(&widths)),
+            "a larger a reaches the target sooner, or ends lower if neither reaches it, and the range of the nodes' errors widens",
+            format!("{} and ranges {} {at_scales}", speeds(diminishing), listed(widths.clone())),
+            diminishing.windows(2).map(|pair| pair[1].speed_against(&pair[0])).chain(consecutive(&widths)),
         ),
         Conclusion::new(
             "A constant stepsize does not bring the nodes to agree",
@@ -60,5 +59,9 @@ fn run(lab: &Lab) -> Outcome {
             falling.iter().map(|&ratio| (ratio, 0.75)).chain([(0.75, steady)]),
         ),
     ];
+    if diminishing.iter().all(|curve| curve.time_to_target < TOO_SOON * seconds) {
+        conclusions[0].verdict = Verdict::Undecided;
+        conclusions[0].measured += "; every run reaches the target too soon to be ranked, so try harder data";
+    }
     Ok(Results { figures: vec![errors, consensus], conclusions })
 }

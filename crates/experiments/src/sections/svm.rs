@@ -2,8 +2,7 @@
 
 use asyspa_run::Algorithm;
 
-use super::{BETAS, Experiment, NODES, Outcome, at_betas, naive};
-use crate::conclusion::listed;
+use super::{BETAS, Experiment, NODES, Outcome, at_betas, naive, speeds};
 use crate::trial::{Pace, Trial};
 use crate::{Conclusion, Lab, figures};
 
@@ -22,13 +21,11 @@ fn run(lab: &Lab) -> Outcome {
     let (asyspa, synspa) = (with(Algorithm::ASYSPA)?, with(Algorithm::SYNSPA)?);
     let add_synspa = |(figure, curve)| figures::with_band(figure, ("SynSPA".to_owned(), curve));
     results.figures = results.figures.into_iter().zip(&synspa).map(add_synspa).collect();
-    let [asyspa, synspa] =
-        [asyspa, synspa].map(|runs| runs.iter().map(|curve| curve.final_error()).collect::<Vec<_>>());
     results.conclusions.push(Conclusion::new(
         "AsySPA converges faster than SynSPA at every β",
-        "its final error is the smaller",
-        format!("{} against {} {}", listed(asyspa.clone()), listed(synspa.clone()), at_betas()),
-        asyspa.into_iter().zip(synspa),
+        "it reaches the target sooner, or ends lower if neither reaches it",
+        format!("{} against {} {}", speeds(&asyspa), speeds(&synspa), at_betas()),
+        asyspa.iter().zip(&synspa).map(|(ours, theirs)| ours.speed_against(theirs)),
     ));
     Ok(results)
 }

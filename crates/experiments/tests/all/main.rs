@@ -39,3 +39,34 @@ fn the_seed_decides_the_results() {
     assert_eq!(run("neighbours", 1).figures, run("neighbours", 1).figures);
     assert_ne!(run("neighbours", 1).figures, run("neighbours", 2).figures);
 }
+
+/// Checks each verdict in the table of `docs/experiments.md`, but for the first of one `undecided` experiment.
+fn assert_documented_verdicts(lab: &Lab, undecided: Option<&str>) {
+    let table = include_str!("../../../../docs/experiments.md");
+    for experiment in experiments() {
+        let rows = table.lines().filter(|row| row.starts_with(&format!("| `{}` |", experiment.name)));
+        let verdict = |row: &'static str| row.rsplit('|').nth(1).unwrap().split(';').next().unwrap();
+        let mut documented: Vec<_> = rows.map(|row| verdict(row).trim_matches([' ', '*'])).collect();
+        if undecided == Some(experiment.name) {
+            documented[0] = "undecided";
+        }
+        let conclusions = experiment.run(lab).unwrap().conclusions;
+        let found: Vec<_> = conclusions.iter().map(|conclusion| conclusion.verdict.to_string()).collect();
+        assert_eq!(found, documented, "{conclusions:#?}");
+    }
+}
+
+#[test]
+fn a_quick_run_on_generated_data_gives_the_documented_verdicts() {
+    assert_documented_verdicts(&Lab::new(ProblemSpec::new("logistic"), true, 1).unwrap(), Some("stepsizes"));
+}
+
+#[test]
+#[ignore = "needs Covertype beside the checkout, and minutes"]
+fn covertype_gives_the_documented_verdicts() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/data/covertype-15120.csv");
+    assert_documented_verdicts(
+        &Lab::new(ProblemSpec::new("logistic").with("data", path), false, 1).unwrap(),
+        None,
+    );
+}

@@ -6,6 +6,8 @@ use asyspa_files::escape::quoted;
 use asyspa_model::natural_order;
 
 pub(super) const MOST_CLASSES: usize = 1000;
+/// Fewer odd classes than this may be typing errors, or a tiny example.
+const LEAST_ODD: usize = 5;
 
 /// The classes met so far, and each row's.
 #[derive(Default)]
@@ -33,7 +35,7 @@ impl Classes {
         let class = self.names.iter().position(|known| *known == name).unwrap_or(self.names.len());
         if class == MOST_CLASSES {
             return Err(format!(
-                "the labels take more than {MOST_CLASSES} values, so they are no classes: choose another label column"
+                "the labels take more than {MOST_CLASSES} values, so they are no classes: choose another column with --label"
             ));
         }
         if class == self.names.len() {
@@ -64,12 +66,28 @@ impl Classes {
         Ok((names, labels))
     }
 
-    /// Signs of a typing error, or of a label column that holds measurements.
-    fn doubts(&self) -> impl Iterator<Item = String> {
+    /// The classes that have a single row.
+    fn lone(&self) -> Vec<&String> {
         let mut sizes = vec![0_usize; self.names.len()];
         self.labels.iter().for_each(|&class| sizes[class as usize] += 1);
-        let lone: Vec<&String> =
-            self.names.iter().zip(sizes).filter(|(_, size)| *size == 1).map(|(n, _)| n).collect();
+        self.names.iter().zip(sizes).filter(|(_, size)| *size == 1).map(|(name, _)| name).collect()
+    }
+
+    /// Why the labels look like measurements or identifiers, if they do.
+    pub fn look_measured(&self) -> Option<String> {
+        let (classes, lone) = (self.names.len(), self.lone().len());
+        let fractions =
+            self.names.iter().filter(|name| number(name).is_some_and(|n| n.fract() != 0.0)).count();
+        let are_many = |odd: usize| odd >= LEAST_ODD && 2 * odd > classes;
+        if are_many(lone) {
+            return Some(format!("{lone} of their {classes} values have a single row"));
+        }
+        are_many(fractions).then(|| format!("{fractions} of their {classes} values are fractions"))
+    }
+
+    /// Signs of a typing error in the labels.
+    fn doubts(&self) -> impl Iterator<Item = String> {
+        let lone = self.lone();
         let lone = lone.first().map(|name| {
             format!(
                 "{} of the {} classes, such as {}, have a single row",

@@ -22,8 +22,12 @@ pub(super) struct Heading {
     pub blank: bool,
     /// No cell holds a number.
     pub text: bool,
+    /// Some cell holds a number that is not whole.
+    pub fractions: bool,
     /// The cells count the rows.
     pub counts_rows: bool,
+    /// How many different cells there are, if that is at least two and most of them repeat.
+    pub categories: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,8 +77,8 @@ impl Headings {
         }
     }
 
-    /// The label of a table that was given none: the last column, unless a name says otherwise or,
-    /// without names, exactly one column holds text.
+    /// The label of a table that was given none: the last column, unless a name says otherwise, or
+    /// exactly one column holds text and either has no name or the last holds fractions.
     fn default_label(&self, roles: &[Role]) -> Result<usize, String> {
         let open: Vec<usize> = (0..roles.len()).filter(|&column| roles[column] == Role::Feature).collect();
         let &last = open.last().ok_or("no column is left for the label")?;
@@ -82,8 +86,9 @@ impl Headings {
         // `y` is as often a coordinate, so it wins only where there is no `x`.
         let names = LABEL_NAMES.iter().filter(|&&name| name != "y" || self.called("x").next().is_none());
         let named = open.iter().copied().filter(|&column| names.clone().any(|name| is_called(column, name)));
-        let texts =
-            open.iter().copied().filter(|&column| self.0[column].text && self.0[column].name.is_none());
+        let may_be_text =
+            |heading: &Heading| heading.text && (heading.name.is_none() || self.0[last].fractions);
+        let texts = open.iter().copied().filter(|&column| may_be_text(&self.0[column]));
         match (&named.collect::<Vec<_>>()[..], &texts.collect::<Vec<_>>()[..]) {
             (&[first, second, ..], _) => Err(format!(
                 "both {} and {} could be the label: choose one, and ignore the other if it is no feature",
@@ -93,6 +98,20 @@ impl Headings {
             (&[column], _) | (_, &[column]) => Ok(column),
             _ => Ok(last),
         }
+    }
+
+    /// What to tell a user for whom `guess` is the wrong label.
+    pub fn label_advice(&self, guess: usize) -> String {
+        let others = (0..self.0.len()).filter(|&column| column != guess);
+        let fewest = others.filter_map(|column| Some((self.0[column].categories?, column)));
+        // A label is nearly always at one end, where an indicator may be anywhere.
+        let likeliest = fewest.min_by_key(|&(categories, column)| (column > 1, categories));
+        let example = likeliest.map(|(_, column)| format!(", such as --label {}", column + 1));
+        format!(
+            "They were taken from {}: choose the column with --label{}",
+            self.cite(guess),
+            example.unwrap_or_default()
+        )
     }
 
     fn is_id(&self, column: usize) -> bool {

@@ -52,6 +52,10 @@ impl Source for Generated {
             row.extend((0..).zip(mean).map(|(column, mean)| (column, mean + normal())));
             visit(&row, label).map_err(|cause| FileError::unusable(&self.name(), cause))?;
         }
-        Ok(Scanned { names: (1..=self.features).map(|k| Some(k.to_string())).collect(), notes: Vec::new() })
+        Ok(Scanned {
+            names: (1..=self.features).map(|k| Some(k.to_string())).collect(),
+            notes: Vec::new(),
+            label_advice: None,
+        })
     }
 }

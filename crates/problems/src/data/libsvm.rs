@@ -11,14 +11,38 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
     trim(data).split_whitespace()
 }
 
-/// Whether one of the first lines is a label followed by nothing but `index:value` pairs.
+fn is_pair(word: &str) -> bool {
+    let numbers = |(index, value): (&str, &str)| index.parse::<u64>().is_ok() && value.parse::<f64>().is_ok();
+    word.starts_with("qid:") || word.split_once(':').is_some_and(numbers)
+}
+
+/// Whether a pair could be a time of day, such as `10:15`.
+fn is_clock_time(word: &str) -> bool {
+    let is_below = |text: &str, limit| text.parse::<u8>().is_ok_and(|number| number < limit);
+    word.split_once(':')
+        .is_some_and(|(hour, minute)| is_below(hour, 24) && minute.len() == 2 && is_below(minute, 60))
+}
+
+/// The labels before a line's first pair, which commas or spaces separate.
+fn labels(line: &str) -> impl Iterator<Item = &str> {
+    let before = words(line).take_while(|word| !word.contains(':'));
+    before.flat_map(|word| word.split(',')).filter(|label| !label.is_empty())
+}
+
+/// Whether one of the first lines is a label, or several whole numbers, and then nothing but pairs.
 pub(super) fn recognizes(text: &str) -> bool {
-    let is_pair = |word: &str| {
-        let numbers =
-            |(index, value): (&str, &str)| index.parse::<u64>().is_ok() && value.parse::<f64>().is_ok();
-        word.starts_with("qid:") || word.split_once(':').is_some_and(numbers)
-    };
-    text.lines().take(100).any(|line| words(line).nth(1).is_some() && words(line).skip(1).all(is_pair))
+    text.lines().take(100).any(|line| {
+        let pairs: Vec<&str> = words(line).skip_while(|word| !word.contains(':')).collect();
+        let fits = match labels(line).collect::<Vec<_>>()[..] {
+            [] => pairs.len() > 1,
+            [label] => !label.contains([';', '|']),
+            ref several => {
+                let ends_a_table_row = matches!(pairs[..], [only] if is_clock_time(only));
+                !ends_a_table_row && several.iter().all(|label| label.parse::<i64>().is_ok())
+            }
+        };
+        fits && !pairs.is_empty() && pairs.into_iter().all(is_pair)
+    })
 }
 
 pub(super) fn scan(mut input: Input, visit: Visit<'_>) -> Result<Scanned, FileError> {
@@ -31,7 +55,7 @@ pub(super) fn scan(mut input: Input, visit: Visit<'_>) -> Result<Scanned, FileEr
     let mut notes = input.notes();
     notes.extend(reader.saw_query.then(|| "skipped the `qid` fields".to_owned()));
     let name = |index: u32| (index > 0 || reader.saw_zero).then(|| index.to_string());
-    Ok(Scanned { names: (0..=reader.last_index).map(name).collect(), notes })
+    Ok(Scanned { names: (0..=reader.last_index).map(name).collect(), notes, label_advice: None })
 }
 
 #[derive(Default)]
@@ -46,6 +70,12 @@ impl Reader {
     fn read(&mut self, line: &str, visit: Visit<'_>) -> Result<(), String> {
         let mut words = words(line);
         let Some(label) = words.next() else { return Ok(()) };
+        if labels(line).take(2).filter(|label| label.parse::<i64>().is_ok()).count() == 2 {
+            let several = quoted(&labels(line).collect::<Vec<_>>().join(", "));
+            return Err(format!(
+                "this row has several labels, {several}, and a classifier takes one: keep one a row"
+            ));
+        }
         if label.contains([':', ',']) {
             return Err(format!("{} is not one label: each line must start with exactly one", quoted(label)));
         }

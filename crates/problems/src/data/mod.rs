@@ -5,6 +5,7 @@ mod columns;
 mod file;
 mod generated;
 mod libsvm;
+mod points;
 mod preprocess;
 mod shard;
 mod survey;
@@ -45,6 +46,8 @@ pub(crate) struct Scanned {
     /// The name of each column; `None` for one that is no feature.
     names: Vec<Option<String>>,
     notes: Vec<String>,
+    /// Where the label's column was guessed: which one it is, and how to choose another.
+    label_advice: Option<String>,
 }
 
 /// How the rows, sorted by label, are given to the nodes.
@@ -107,9 +110,14 @@ pub(crate) struct Dataset {
 impl Dataset {
     /// A single node's rows are kept on a second reading, so the rest are never in memory.
     pub fn load(source: &impl Source, selection: &Selection) -> Result<Self, ProblemError> {
-        let (survey, mut raw, Scanned { names, mut notes }) =
+        let (survey, mut raw, Scanned { names, mut notes, label_advice }) =
             Survey::take(source, |_| selection.only_node.is_none())?;
         let unusable = |cause| FileError::unusable(&source.name(), cause);
+        if let Some((doubt, advice)) = survey.classes.look_measured().zip(label_advice) {
+            return Err(
+                unusable(format!("the labels do not look like classes, since {doubt}. {advice}")).into()
+            );
+        }
         let (classes, labels) = survey.classes.sorted(&mut notes).map_err(unusable)?;
         let recipe = Preprocessing::new(&survey, names, classes.len(), selection.standardize, &mut notes);
         let recipe = recipe.map_err(unusable)?;

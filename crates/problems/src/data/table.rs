@@ -1,9 +1,12 @@
 //! Data in a table: CSV with a header, or UCI's layout, which has none.
 
+use std::collections::HashSet;
+
 use asyspa_files::escape::quoted;
 use asyspa_files::{Dialect, FileError, Row, Table};
 
 use super::columns::{Heading, Headings, Role};
+use super::points::Points;
 use super::{DataFile, Scanned, Visit};
 
 const MISSING: [&str; 8] = ["", "?", "na", "n/a", "nan", "null", "#n/a", "<na>"];
@@ -42,10 +45,17 @@ impl Glimpse {
         }
     }
 
-    fn is_title(&self, width: usize) -> bool {
+    /// The number of cells, without the empty ones at the end.
+    fn used(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// Whether it is text that does not line up with rows of `width`, whose `used` cells come first.
+    fn is_title(&self, used: usize, width: usize) -> bool {
         let filled = self.cells.iter().filter(|cell| !cell.is_empty()).count();
         let wordy = 2 * self.values.iter().flatten().count() < filled;
-        wordy && (self.cells.len() != width || filled == 1 || 2 * filled < width)
+        let lines_up = self.used() <= width && self.cells.len() >= used;
+        wordy && (!lines_up || filled == 1 || 2 * filled < used)
     }
 
     /// Whether it holds names: no numbers, text above a number, or pandas' names 0, 1, 2, ….
@@ -72,8 +82,13 @@ fn read_headings(
     table.skip_to(Glimpse::collector(dialect, &mut rows))?;
     table.find_header(Glimpse::collector(dialect, &mut with_comments))?;
     let width = dialect.width();
-    let start = rows.iter().position(|row| !row.is_title(width)).filter(|_| width > 1);
+    let regular = rows.iter().filter(|row| row.cells.len() == width);
+    let used = regular.map(Glimpse::used).max().unwrap_or(width);
+    name_the_row_names(&mut rows, width);
+    let start = rows.iter().position(|row| !row.is_title(used, width)).filter(|_| width > 1);
     let Some((first, below)) = start.and_then(|start| rows[start..].split_first()) else {
+        // A row that cannot be split says why.
+        table.for_each_row(|_| Ok::<(), FileError>(()))?;
         let cause = "found no rows of features and a label, either as a table or in LIBSVM's format";
         return Err(FileError::unusable(table.input().name(), cause));
     };
@@ -82,7 +97,7 @@ fn read_headings(
     } else {
         // numpy.savetxt comments the header out.
         let above = with_comments.iter().find(|row| row.line + 1 == first.line && row.cells.len() == width);
-        let names = above.filter(|row| !row.is_title(width) && row.values.iter().all(Option::is_none));
+        let names = above.filter(|row| !row.is_title(used, width) && row.values.iter().all(Option::is_none));
         (names.filter(|_| declared.is_none()), &rows[rows.len() - below.len() - 1..])
     };
     match header {
@@ -97,13 +112,28 @@ fn read_headings(
     Ok(Headings((0..width).map(|column| heading(column, header, data)).collect()))
 }
 
+/// R's `write.table` gives the column of row numbers no cell in the header. This adds that cell.
+fn name_the_row_names(rows: &mut [Glimpse], width: usize) {
+    let Some((header, data)) = rows.split_first_mut() else { return };
+    let is_one_short = header.used() + 1 == width && header.values.iter().all(Option::is_none);
+    let is_numbered =
+        |(number, row): (u32, &Glimpse)| row.used() == width && row.values[0] == Some(number.into());
+    if is_one_short && width > 2 && data.len() > 1 && (1..).zip(&*data).all(is_numbered) {
+        header.cells.insert(0, String::new());
+        header.values.insert(0, None);
+    }
+}
+
 fn heading(column: usize, header: Option<&Glimpse>, data: &[Glimpse]) -> Heading {
     let name = header.map(|header| header.cells.get(column).cloned().unwrap_or_default());
     let values: Vec<Option<f64>> = data.iter().map(|row| row.values.get(column).copied().flatten()).collect();
     let counts_from = |start: u32| (start..).zip(&values).all(|(k, &value)| value == Some(k.into()));
+    let distinct = data.iter().filter_map(|row| row.cells.get(column)).collect::<HashSet<_>>().len();
     Heading {
+        categories: (2..=data.len() / 2).contains(&distinct).then_some(distinct),
         blank: header.into_iter().chain(data).all(|row| row.cells.get(column).is_none_or(String::is_empty)),
         text: values.iter().all(Option::is_none),
+        fractions: values.iter().flatten().any(|value| value.fract() != 0.0),
         counts_rows: values.len() >= COUNTED_ROWS && (counts_from(0) || counts_from(1)),
         name,
     }
@@ -114,19 +144,24 @@ pub(super) fn scan(mut table: Table, file: &DataFile, visit: Visit<'_>) -> Resul
     let headings = read_headings(&mut table, file.header, &mut notes)?;
     let roles = headings.roles(file.label.as_ref(), &file.ignore, &mut notes);
     let roles = roles.map_err(|cause| FileError::unusable(table.input().name(), cause))?;
-    let mut reader = Reader { dialect: table.dialect(), headings, roles, features: Vec::new() };
+    let guessed = roles.iter().position(|&role| role == Role::Label).filter(|_| file.label.is_none());
+    let label_advice = guessed.map(|column| headings.label_advice(column));
+    let (dialect, points) = (table.dialect(), Points::new(roles.len()));
+    let mut reader = Reader { dialect, headings, roles, points, features: Vec::new() };
     table.for_each_row(|row| reader.read(row, visit).map_err(|cause| row.error(cause)))?;
+    notes.extend(reader.points.judge(table.input().name(), dialect, &reader.headings)?);
     let columns = reader.headings.0.into_iter().zip(reader.roles).enumerate();
     let features = columns.filter(|(_, (_, role))| *role == Role::Feature);
     let names =
         features.map(|(column, (heading, _))| heading.name.or_else(|| Some((column + 1).to_string())));
-    Ok(Scanned { names: names.collect(), notes: [table.notes(), notes].concat() })
+    Ok(Scanned { names: names.collect(), notes: [table.notes(), notes].concat(), label_advice })
 }
 
 struct Reader {
     dialect: Dialect,
     headings: Headings,
     roles: Vec<Role>,
+    points: Points,
     features: Vec<(u32, f64)>,
 }
 
@@ -147,6 +182,7 @@ impl Reader {
                     let value = value.ok_or_else(|| self.complain(column, cell))?;
                     if value != 0.0 {
                         self.features.push((feature, value));
+                        self.points.see(column, cell, row.line());
                     }
                     feature += 1;
                 }

@@ -1,7 +1,7 @@
 //! How the kernels keep the data: a block's well-filled columns whole, and the rest as a list.
 //!
 //! When rows with the same non-zeros are neighbours, a block of one-hot data such as Covertype is
-//! a small dense matrix, 13 columns of the 55.
+//! a small dense matrix: of the 55 columns 10 vary, and 3 have one value throughout.
 
 use pulp::Simd;
 
@@ -23,6 +23,16 @@ impl Column {
         for row in 0..BLOCK_ROWS {
             self.0[row] = operation(self.0[row], other.0[row]);
         }
+    }
+
+    /// Whether no number is larger in size than `limit`, or NaN. It has no early exit, so it is SIMD.
+    #[inline(always)]
+    pub fn is_within(&self, limit: f64) -> bool {
+        let mut within = true;
+        for value in &self.0 {
+            within &= value.abs() <= limit;
+        }
+        within
     }
 
     #[inline(always)]
@@ -50,15 +60,19 @@ pub(crate) struct Block {
     pub(super) dense: Vec<Column>,
     /// The feature that each dense column holds.
     pub(super) features: Vec<usize>,
+    /// The features that have the same value in all [`BLOCK_ROWS`] rows, with that value.
+    pub(super) uniform: Vec<(usize, f64)>,
     /// In order of row.
     pub(super) sparse: Vec<Entry>,
-    labels: Vec<u16>,
+    /// Kept in place, since a list of its own would cost a cache miss for each block.
+    labels: [u16; BLOCK_ROWS],
+    rows: usize,
 }
 
 impl Block {
     /// Takes each row's (feature, value) pairs and label. `counts` is scratch space: a zero for
     /// each feature, which it is again afterwards.
-    pub fn new(rows: &[Vec<(usize, f64)>], labels: Vec<u16>, counts: &mut [usize]) -> Self {
+    pub fn new(rows: &[Vec<(usize, f64)>], classes: Vec<u16>, counts: &mut [usize]) -> Self {
         let mut features = Vec::new();
         for &(feature, _) in rows.iter().flatten() {
             counts[feature] += 1;
@@ -75,21 +89,27 @@ impl Block {
             }
         }
         rows.iter().flatten().for_each(|&(feature, _)| counts[feature] = 0);
-        Self { dense, features, sparse, labels }
+        let is_uniform = |(_, column): &(usize, Column)| column.0.iter().all(|&value| value == column.0[0]);
+        let (uniform, varying): (Vec<_>, Vec<_>) = features.into_iter().zip(dense).partition(is_uniform);
+        let uniform = uniform.into_iter().map(|(feature, column)| (feature, column.0[0])).collect();
+        let (features, dense) = varying.into_iter().unzip();
+        let mut labels = [0; BLOCK_ROWS];
+        labels[..rows.len()].copy_from_slice(&classes);
+        Self { dense, features, uniform, sparse, labels, rows: rows.len() }
     }
 
     pub fn rows(&self) -> usize {
-        self.labels.len()
+        self.rows
     }
 
     #[inline(always)]
     pub fn labels(&self) -> impl Iterator<Item = usize> {
-        self.labels.iter().take(BLOCK_ROWS).map(|&label| label.into())
+        self.labels.iter().take(self.rows).map(|&label| label.into())
     }
 
-    /// How many numbers are stored.
+    /// How many numbers the rows hold, with the zeros of the dense columns.
     pub fn stored(&self) -> usize {
-        self.dense.len() * BLOCK_ROWS + self.sparse.len()
+        (self.dense.len() + self.uniform.len()) * BLOCK_ROWS + self.sparse.len()
     }
 
     /// The (feature, value) pairs of one row.
@@ -100,6 +120,7 @@ impl Block {
         let sparse = self.sparse[first..].iter().take_while(move |entry| entry.row as usize == row);
         dense
             .filter(|&(_, value)| value != 0.0)
+            .chain(self.uniform.iter().copied())
             .chain(sparse.map(|entry| (entry.feature as usize, entry.value)))
     }
 

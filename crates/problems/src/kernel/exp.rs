@@ -21,7 +21,7 @@ const TAYLOR: [f64; 13] = {
     terms
 };
 
-/// Replaces each x ≤ 0 by e^x. Below e^−600 it gives e^−600.
+/// Replaces each x ≤ 600 by e^x. Below e^−600 it gives e^−600.
 #[inline(always)]
 pub(crate) fn exp<S: Simd>(simd: S, vectors: &mut [S::f64s]) {
     let (groups, rest) = vectors.as_chunks_mut::<4>();
@@ -89,7 +89,7 @@ mod tests {
     #[test]
     fn agrees_with_the_standard_library_on_every_instruction_set() {
         for arch in [Arch::Scalar, Arch::new()] {
-            for step in 0..20_000 {
+            for step in -20_000..20_000 {
                 let x = -0.029_99 * f64::from(step);
                 assert!((arch.dispatch(Exp(x)) / x.exp() - 1.0).abs() < 7e-16, "{arch:?} at {x}");
             }

@@ -95,9 +95,19 @@ impl Tile for Score<'_> {
                 *weight = given - own[classes - 1];
             }
         }
+        let mut common = [0.0; C];
+        for &(feature, value) in &self.block.uniform {
+            let own = &self.x[feature * classes..][..classes];
+            for (sum, given) in common.iter_mut().zip(&own[first..]) {
+                *sum += value * (given - own[classes - 1]);
+            }
+        }
         let (scores, mut lookahead) = (&mut self.scores[first..first + C], *self.lookahead);
         for pair in 0..BLOCK_ROWS / S::F64_LANES / 2 {
             let mut sums = [[simd.splat_f64s(0.0); 2]; C];
+            for c in 0..C {
+                sums[c] = [simd.splat_f64s(common[c]); 2];
+            }
             for (column, weights) in self.block.dense.iter().zip(&*weights) {
                 lookahead.advance::<S>();
                 let values = column.vectors::<S>().as_chunks::<2>().0[pair];
@@ -131,10 +141,43 @@ impl Tile for Accumulate<'_> {
         if let ([column], &[feature]) = (odd, odd_feature) {
             self.add_columns::<S, C, 1>(simd, first, std::array::from_ref(column), [feature]);
         }
+        if !self.block.uniform.is_empty() {
+            self.add_uniform::<S, C>(simd, first);
+        }
     }
 }
 
 impl Accumulate<'_> {
+    /// All uniform features need only the sum of each class's slopes.
+    #[inline(always)]
+    fn add_uniform<S: Simd, const C: usize>(&mut self, simd: S, first: usize) {
+        let slopes = &self.slopes[first..first + C];
+        let mut sums = [simd.splat_f64s(0.0); C];
+        for v in 0..BLOCK_ROWS / S::F64_LANES {
+            for c in 0..C {
+                sums[c] = simd.add_f64s(sums[c], slopes[c].vectors::<S>()[v]);
+            }
+        }
+        let mut totals = [0.0; C];
+        for c in 0..C {
+            totals[c] = simd.reduce_sum_f64s(sums[c]);
+        }
+        for &(feature, value) in &self.block.uniform {
+            self.add_to_gradient(feature, first, totals.map(|total| value * total));
+        }
+    }
+
+    /// The last class gets the opposite, since a row's slopes sum to zero.
+    #[inline(always)]
+    fn add_to_gradient<const C: usize>(&mut self, feature: usize, first: usize, sums: [f64; C]) {
+        let classes = self.slopes.len();
+        let own = &mut self.gradient[feature * classes..][..classes];
+        for (entry, sum) in own[first..first + C].iter_mut().zip(sums) {
+            *entry += sum;
+        }
+        own[classes - 1] -= sums.iter().sum::<f64>();
+    }
+
     #[inline(always)]
     fn add_columns<S: Simd, const C: usize, const M: usize>(
         &mut self,
@@ -156,15 +199,12 @@ impl Accumulate<'_> {
             }
         }
         *self.lookahead = lookahead;
-        let classes = self.slopes.len();
         for m in 0..M {
-            let (own, mut total) = (&mut self.gradient[features[m] * classes..][..classes], 0.0);
-            for (entry, sums) in own[first..first + C].iter_mut().zip(&sums) {
-                let sum = simd.reduce_sum_f64s(sums[m]);
-                *entry += sum;
-                total += sum;
+            let mut totals = [0.0; C];
+            for c in 0..C {
+                totals[c] = simd.reduce_sum_f64s(sums[c][m]);
             }
-            own[classes - 1] -= total;
+            self.add_to_gradient(features[m], first, totals);
         }
     }
 }

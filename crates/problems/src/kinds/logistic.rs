@@ -7,8 +7,8 @@ use pulp::{Simd, WithSimd};
 use crate::Kind;
 use crate::data::Shard;
 use crate::kernel::{BLOCK_ROWS, Block, Column, Shape, exp};
-use crate::learning::newton::{Part, Smooth, Sum};
-use crate::learning::{Loss, evaluate};
+use crate::learning::sum::{Part, Smooth, Sum};
+use crate::learning::{Loss, add_gradient};
 
 pub(crate) const KIND: Kind = Kind {
     name: "logistic",
@@ -24,7 +24,11 @@ impl Loss for Logistic {
     const CURVATURE: Option<f64> = Some(0.5);
 
     fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64 {
-        shape.arch.dispatch(Softmax { block, scores })
+        shape.arch.dispatch(Softmax { block, scores, with_loss: true })
+    }
+
+    fn slopes_alone(shape: &Shape, block: &Block, scores: &mut [Column]) {
+        shape.arch.dispatch(Softmax { block, scores, with_loss: false });
     }
 
     fn steepest(_: usize) -> f64 {
@@ -41,7 +45,7 @@ impl Loss for Logistic {
     /// The softmax's Jacobian has norm at most ½.
     fn subgradient_error(shape: &Shape, shard: &Shard, z: &[f64], tolerance: f64, candidate: &[f64]) -> f64 {
         let mut gradient = vec![0.0; z.len()];
-        evaluate::<Self>(shape, shard, z, Some(&mut gradient));
+        add_gradient::<Self>(shape, shard, z, &mut gradient);
         distance(&gradient, candidate) - 0.5 * shard.squares * tolerance
     }
 
@@ -52,12 +56,12 @@ impl Loss for Logistic {
 
 impl Smooth for Logistic {
     fn slopes(&self, shape: &Shape, part: &Part<'_>, scores: &mut [Column]) {
-        <Self as Loss>::slopes(shape, part.block, scores);
+        Self::slopes_alone(shape, part.block, scores);
     }
 
     /// The state is the probabilities p.
     fn states(&self, shape: &Shape, part: &Part<'_>, scores: &mut [Column]) {
-        <Self as Loss>::slopes(shape, part.block, scores);
+        Self::slopes_alone(shape, part.block, scores);
         part.block.labels().enumerate().for_each(|(row, label)| scores[label].0[row] += 1.0);
     }
 
@@ -71,6 +75,8 @@ impl Smooth for Logistic {
 struct Softmax<'a> {
     block: &'a Block,
     scores: &'a mut [Column],
+    /// Without it the output is 0.
+    with_loss: bool,
 }
 
 impl WithSimd for Softmax<'_> {
@@ -79,19 +85,24 @@ impl WithSimd for Softmax<'_> {
     /// Each step is a loop over whole columns, which the compiler turns into SIMD.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let Self { block, scores } = self;
-        let mut largest = scores[0];
-        for column in &scores[1..] {
-            largest.combine(column, |largest, score| if score > largest { score } else { largest });
+        let Self { block, scores, with_loss } = self;
+        let (mut loss, mut sums) = (0.0, Column::ZERO);
+        let last = scores.len() - 1;
+        // The last class's score is nearly always 0, and with no shift its exponential is 1.
+        let mut unshifted = !with_loss && scores[last].is_within(0.0);
+        for column in &scores[..last] {
+            unshifted = unshifted && column.is_within(MODERATE);
         }
-        let mut loss = 0.0;
-        for (row, label) in block.labels().enumerate() {
-            loss += largest.0[row] - scores[label].0[row];
+        if unshifted {
+            scores[last].0.fill(1.0);
+        } else {
+            subtract_largest(scores);
+            loss -= block.labels().enumerate().map(|(row, label)| scores[label].0[row]).sum::<f64>();
         }
-        let mut sums = Column::ZERO;
-        for column in &mut *scores {
-            column.combine(&largest, |score, largest| score - largest);
-            exp(simd, column.vectors_mut::<S>());
+        for (class, column) in scores.iter_mut().enumerate() {
+            if class < last || !unshifted {
+                exp(simd, column.vectors_mut::<S>());
+            }
             sums.combine(column, |sum, odds| sum + odds);
         }
         sums.0[block.rows()..].fill(1.0);
@@ -103,7 +114,21 @@ impl WithSimd for Softmax<'_> {
         for (row, label) in block.labels().enumerate() {
             scores[label].0[row] -= 1.0;
         }
-        loss + sum_of_logarithms(&sums)
+        if with_loss { loss + sum_of_logarithms(&sums) } else { 0.0 }
+    }
+}
+
+/// Scores up to this size need no shift: their exponentials and the ratios of those are normal numbers.
+const MODERATE: f64 = 300.0;
+
+#[inline(always)]
+fn subtract_largest(scores: &mut [Column]) {
+    let mut largest = scores[0];
+    for column in &scores[1..] {
+        largest.combine(column, |largest, score| if score > largest { score } else { largest });
+    }
+    for column in scores {
+        column.combine(&largest, |score, largest| score - largest);
     }
 }
 

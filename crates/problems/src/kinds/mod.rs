@@ -1,24 +1,31 @@
 //! One file for each built-in problem, and the parts that the closed-form ones share.
 
+mod abs;
 mod generate;
+mod hinge;
+mod huber;
+mod least_squares;
+pub(crate) mod logistic;
+mod power;
 mod profile;
+mod quadratic;
 mod rows;
 mod separable;
-
-asyspa_model::register! {
-    KIND: crate::Kind;
-    abs,
-    huber,
-    hinge,
-    quadratic,
-    least_squares,
-    power,
-    logistic,
-    svm,
-}
+pub(crate) mod svm;
 
 pub use abs::Abs;
 pub use hinge::Hinge;
 pub use huber::Huber;
 pub use least_squares::LeastSquares;
 pub use quadratic::Quadratic;
+
+pub(crate) const ALL: &[crate::Kind] = &[
+    abs::KIND,
+    huber::KIND,
+    hinge::KIND,
+    quadratic::KIND,
+    least_squares::KIND,
+    power::KIND,
+    logistic::KIND,
+    svm::KIND,
+];

@@ -11,7 +11,7 @@ use crate::analysis::positive_part;
 use crate::data::Shard;
 use crate::kernel::{BLOCK_ROWS, Block, Column, Shape, pass};
 use crate::learning::Loss;
-use crate::learning::newton::{Part, Smooth, Sum};
+use crate::learning::sum::{Part, Smooth, Sum};
 
 pub(crate) const KIND: Kind = Kind {
     name: "svm",

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use asyspa_model::vector::{add_scaled, dot};
 use nalgebra::{DMatrix, DVector};
 
-use super::newton::{Part, Smooth, Sum};
+use super::sum::{Part, Smooth, Sum};
 use crate::kernel::by_row;
 
 const LARGEST_FORMED: usize = 1000;

@@ -3,15 +3,16 @@
 //! x holds X feature by feature: entry `feature * classes + class`.
 
 mod hessian;
-pub(crate) mod newton;
+mod newton;
 mod parameters;
+pub(crate) mod sum;
 
 use asyspa_model::Stepsize;
 use asyspa_model::vector::{dot, norm};
 use serde_json::Value;
 
-use self::newton::Sum;
 pub(crate) use self::parameters::generate;
+use self::sum::Sum;
 use crate::analysis::{Analysis, positive_part};
 use crate::data::{Dataset, Shard};
 use crate::kernel::{Block, Column, Shape, pass};
@@ -25,6 +26,11 @@ pub(crate) trait Loss: Send + Sync + Sized + 'static {
 
     /// Turns the scores of a block into the loss's slopes, and returns the summed loss.
     fn slopes(shape: &Shape, block: &Block, scores: &mut [Column]) -> f64;
+
+    /// The same without the loss, where that is faster.
+    fn slopes_alone(shape: &Shape, block: &Block, scores: &mut [Column]) {
+        Self::slopes(shape, block, scores);
+    }
 
     /// The greatest length of one row's slopes.
     fn steepest(classes: usize) -> f64;
@@ -46,16 +52,16 @@ pub(crate) trait Loss: Send + Sync + Sized + 'static {
     }
 }
 
-/// A shard's summed loss at x. With a `gradient`, adds the loss's gradient to it.
-pub(crate) fn evaluate<L: Loss>(
-    shape: &Shape,
-    shard: &Shard,
-    x: &[f64],
-    gradient: Option<&mut [f64]>,
-) -> f64 {
+/// A shard's summed loss at x.
+fn loss<L: Loss>(shape: &Shape, shard: &Shard, x: &[f64]) -> f64 {
     let mut loss = 0.0;
-    pass(shape, &shard.blocks, x, gradient, |block, scores| loss += L::slopes(shape, block, scores));
+    pass(shape, &shard.blocks, x, None, |block, scores| loss += L::slopes(shape, block, scores));
     loss
+}
+
+/// Adds the gradient of a shard's summed loss at x to `gradient`.
+pub(crate) fn add_gradient<L: Loss>(shape: &Shape, shard: &Shard, x: &[f64], gradient: &mut [f64]) {
+    pass(shape, &shard.blocks, x, Some(gradient), |block, scores| L::slopes_alone(shape, block, scores));
 }
 
 struct Classifier<L> {
@@ -94,14 +100,14 @@ impl<L: Loss> Objective for Classifier<L> {
 
     fn value(&self, node: usize, x: &[f64]) -> f64 {
         let Some(shard) = &self.data.shards[node] else { return f64::NAN };
-        evaluate::<L>(&self.data.shape, shard, x, None) + 0.5 * self.ridge() * dot(x, x)
+        loss::<L>(&self.data.shape, shard, x) + 0.5 * self.ridge() * dot(x, x)
     }
 
     fn subgradient(&self, node: usize, x: &[f64], gradient: &mut [f64]) {
         let Some(shard) = &self.data.shards[node] else { return gradient.fill(f64::NAN) };
         let ridge = self.ridge();
         gradient.iter_mut().zip(x).for_each(|(slope, x)| *slope = ridge * x);
-        evaluate::<L>(&self.data.shape, shard, x, Some(gradient));
+        add_gradient::<L>(&self.data.shape, shard, x, gradient);
     }
 }
 
@@ -179,8 +185,9 @@ mod tests {
         let x: Vec<f64> = (0..data.shape.dimension()).map(|k| (k as f64).sin()).collect();
         let [plain, fastest] = [Arch::Scalar, Arch::new()].map(|arch| {
             let (shard, mut gradient) = (data.shards[0].as_ref().unwrap(), vec![0.0; x.len()]);
-            let value = evaluate::<L>(&Shape { arch, ..data.shape }, shard, &x, Some(&mut gradient));
-            [gradient, vec![value]].concat()
+            let shape = Shape { arch, ..data.shape };
+            add_gradient::<L>(&shape, shard, &x, &mut gradient);
+            [gradient, vec![loss::<L>(&shape, shard, &x)]].concat()
         });
         approx::assert_relative_eq!(&plain[..], &fastest[..], epsilon = 1e-11);
     }

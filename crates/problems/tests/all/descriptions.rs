@@ -49,3 +49,10 @@ fn a_bad_description_names_its_fault() {
         assert!(error.contains(cause), "{description}: {error}");
     }
 }
+
+#[test]
+fn an_unknown_kind_is_told_every_known_one() {
+    let names: Vec<_> = asyspa_problems::kinds().iter().map(|kind| kind.name).collect();
+    let error = ProblemSpec::generate("lasso", 2, 1, 0).unwrap_err().to_string();
+    assert!(error.ends_with(&format!("choose from {}", names.join(", "))), "{error}");
+}

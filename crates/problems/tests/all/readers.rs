@@ -29,6 +29,10 @@ fn every_spelling_gives_the_same_problem() {
         "# label size wet\n1 5.5 0\n2  4.25 1\n10 6 0\n1 0 1\n",
         "5.5\t0\tash\n4.25\t1\tbirch\n6\t0\toak\n0\t1\tash\n",
         "ash,5.5,0,\nbirch,4.25,1,\noak,6,0,\nash,0,1,\n",
+        "id,size,wet,kind,\n71,5.5,0,1\n18,4.25,1,2\n93,6,0,10\n35,0,1,1\n",
+        "id,label,size,wet\n71,1,5.5,0,,\n18,2,4.25,1,,\n93,10,6,0,,\n35,1,0,1,,\n",
+        "\"size\" \"wet\" \"kind\"\n\"1\" 5.5 0 1\n\"2\" 4.25 1 2\n\"3\" 6 0 10\n\"4\" 0 1 1\n",
+        "size;wet;kind\n5.500;0;1\n4.250;1;2\n6.000;0;10\n0.000;1;1\n",
         "+1 1:5.5\n2 2:1 1:4.25 # checked\n10 1:6 2:0\n1 2:1\n",
         "1 0:5.5\n2 0:4.25 1:1\n10 0:6\n1 1:1\n",
     ] {
@@ -72,6 +76,19 @@ fn a_bad_file_gets_its_line_and_cause() {
         ("class,size,target\n1,2,3\n4,5,6\n", "could be the label"),
         ("id,size,label\n1,2,1\n2,3,2\nTotal,5,3\n", ":4: this row holds totals"),
         ("1e300,a\n-1e300,b\n", "too large to standardize"),
+        (
+            "height;label\n980;a\n1.020;b\n950;a\n",
+            ":3: \"1.020\" in column 1 (\"height\") stands among whole",
+        ),
+        ("1.020\ta\n1.020.300\tb\n", "thousands separator"),
+        (
+            "1,7.5,400\n2,8.5,437\n1,7,474\n2,9,511\n1,6,548\n2,8,585\n",
+            "a single row. They were taken from column 3: choose the column with --label, such as --label 1",
+        ),
+        (&"1,3,0.1\n2,4,0.2\n1,5,0.3\n2,6,1.4\n1,7,1.5\n".repeat(3), "5 of their 5 values are fractions"),
+        ("0, 3 1:0.5 2:1\n1, 4 1:0.1 2:0.8\n", ":1: this row has several labels, \"0, 3\""),
+        ("0 1:0.5\n1,4 1:0.1\n", ":2: this row has several labels"),
+        ("0 3 1:0.5 2:1\n1 4 1:0.1 2:0.8\n", ":1: this row has several labels"),
         ("1 1:2\n2 1:3 1:4\n", ":2: index 1 appears twice"),
         ("1 1:2\n2 1:x\n", ":2: \"1:x\" is not like 3:0.5"),
         ("1 1:2\n2 99999999999:1\n", "above the limit"),
@@ -79,6 +96,53 @@ fn a_bad_file_gets_its_line_and_cause() {
         let error = read(text.as_bytes(), |spec| spec).unwrap_err().to_string();
         assert!(error.contains("data.txt") && error.contains(cause), "{text}: {error}");
     }
+}
+
+#[test]
+fn a_column_of_times_does_not_make_a_table_libsvm() {
+    let expected = digest(&read(CLEAN.as_bytes(), |spec| spec).unwrap());
+    for (delimiter, when) in
+        [(",", "2024-05-01 10:10"), (";", "01.05.2024 9:30"), (", ", "10:10"), (" ", "10:10")]
+    {
+        let row = |row: &str| format!("{}{delimiter}{when}\n", row.replace(',', delimiter));
+        let text: String = CLEAN.lines().map(row).collect();
+        let problem = read(text.as_bytes(), |spec| spec.with("label", 3).with("ignore", vec![4]));
+        assert_eq!(digest(&problem.unwrap_or_else(|error| panic!("{text}: {error}"))), expected);
+    }
+}
+
+#[test]
+fn a_point_is_decimal_where_any_cell_proves_it() {
+    let mean = |text: &str| {
+        let problem = read(text.as_bytes(), |spec| spec).unwrap();
+        let told = problem.notes().iter().any(|note| note.contains("thousands"));
+        (problem.model(&[0.0; 6]).unwrap()["features"][0]["shift"].as_f64().unwrap(), told)
+    };
+    assert_eq!(mean("3;1;a\n1.125;0.5;b\n"), (2.0625, false));
+    assert_eq!(mean("3.000;1;a\n1.125;2;b\n"), (2.0625, true));
+}
+
+#[test]
+fn a_header_with_a_trailing_comma_names_the_id_and_the_label() {
+    let problem = read(b"id,diagnosis,radius,\n84,M,17.9\n85,B,12.1\n91,M,19.6\n", |spec| spec).unwrap();
+    let model = problem.model(&[0.0; 4]).unwrap();
+    assert_eq!(
+        (&model["classes"], &model["features"][0]["name"]),
+        (&serde_json::json!(["B", "M"]), &"radius".into())
+    );
+}
+
+#[test]
+fn a_chosen_label_may_have_any_classes() {
+    let problem = read(b"1,10\n2,11\n1,12\n2,13\n1,14\n", |spec| spec.with("label", 2)).unwrap();
+    assert_eq!(problem.dimension(), 10);
+}
+
+#[test]
+fn a_row_past_the_limit_names_the_limit() {
+    let row = "1,".repeat(asyspa_files::limits::COLUMNS) + "a\n";
+    let error = read(row.as_bytes(), |spec| spec).unwrap_err().to_string();
+    assert!(error.contains(":1: this row has more than the limit of 4000000 cells"), "{error}");
 }
 
 proptest! {

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use asyspa_files::escape;
-use asyspa_log::{EventKind, EventLog, LogError, Schedule};
+use asyspa_log::{EventKind, LogError};
 use asyspa_model::Time;
 use serde_json::{Value, json};
 
 use super::describe::{Part, arrows, describe, parts};
-use super::window::{LANES, Timeline, Window};
+use super::window::{EventsByTime, LANES, Window};
 use crate::svg::shortened;
 
 /// No event takes fewer bytes than this, so more events than fit at that rate need not be tried.
@@ -21,6 +21,8 @@ const OVERVIEW_ROWS: usize = 16;
 /// A place that the diagram can jump to.
 pub(crate) struct Stop {
     pub(crate) label: String,
+    /// What is said of the place, in a line.
+    pub(crate) reason: String,
     /// `error`, `warning` or `claim`.
     pub(crate) tone: &'static str,
     pub(crate) event: usize,
@@ -29,19 +31,17 @@ pub(crate) struct Stop {
 /// The whole log if it fits in `budget` bytes, or else windows around the stops and the log's ends.
 /// `None` when there is nothing to show.
 pub(crate) fn json(
-    log: &EventLog,
-    schedule: &Schedule,
+    by_time: &EventsByTime,
     stops: &[Stop],
     budget: usize,
 ) -> Result<Option<String>, LogError> {
-    let timeline = Timeline::new(log, schedule);
-    let Some(ends) = timeline.ends() else { return Ok(None) };
-    let span = ends.map(|end| timeline.time(end));
-    let excerpt =
-        Excerpt { timeline: &timeline, stops, origin: span[0], overview: overview(&timeline, span) };
+    let log = by_time.log;
+    let Some(ends) = by_time.ends() else { return Ok(None) };
+    let span = ends.map(|end| by_time.time(end));
+    let packer = Packer { by_time, stops, origin: span[0], overview: overview(by_time, span) };
     let total = log.events().len();
     if log.names().len() <= LANES && total * LEAST_EVENT_BYTES <= budget {
-        let whole = excerpt.json(&[timeline.around(ends[0], total)])?;
+        let whole = packer.json(&[by_time.around(ends[0], total)])?;
         if whole.len() <= budget {
             return Ok(Some(whole));
         }
@@ -49,7 +49,7 @@ pub(crate) fn json(
     let centres: Vec<usize> = stops.iter().map(|stop| stop.event).chain(ends).collect();
     let mut size = (budget / LEAST_EVENT_BYTES / centres.len()).clamp(1, WINDOW_EVENTS);
     loop {
-        let text = excerpt.json(&windows(&timeline, &centres, size))?;
+        let text = packer.json(&windows(by_time, &centres, size))?;
         if text.len() <= budget {
             return Ok(Some(text));
         } else if size == 1 {
@@ -60,10 +60,10 @@ pub(crate) fn json(
 }
 
 /// A window around each centre that is not already well inside one.
-fn windows(timeline: &Timeline, centres: &[usize], size: usize) -> Vec<Window> {
+fn windows(by_time: &EventsByTime, centres: &[usize], size: usize) -> Vec<Window> {
     let mut windows: Vec<Window> = Vec::new();
     for &centre in centres {
-        let window = timeline.around(centre, size);
+        let window = by_time.around(centre, size);
         let offset = |window: &Window| window.events.iter().position(|&event| event == centre);
         let serves = |other: &Window| {
             other.lanes == window.lanes
@@ -73,38 +73,39 @@ fn windows(timeline: &Timeline, centres: &[usize], size: usize) -> Vec<Window> {
             windows.push(window);
         }
     }
-    windows.sort_by_key(|window| window.events.first().map(|&first| timeline.time(first)));
+    windows.sort_by_key(|window| window.events.first().map(|&first| by_time.time(first)));
     windows
 }
 
 /// How many updates each group of nodes made in each stretch of the run.
-fn overview(timeline: &Timeline, [start, end]: [Time; 2]) -> Value {
-    let nodes = timeline.log.names().len();
+fn overview(by_time: &EventsByTime, [start, end]: [Time; 2]) -> Value {
+    let nodes = by_time.log.names().len();
     let (rows, span) = (nodes.min(OVERVIEW_ROWS), (end - start).nanos().max(1));
     let mut counts = vec![vec![0u32; OVERVIEW_BINS]; rows];
-    for update in timeline.schedule.updates() {
+    for update in by_time.schedule.updates() {
         let bin = (update.time() - start).nanos() as f64 / span as f64 * OVERVIEW_BINS as f64;
         counts[update.node() * rows / nodes][(bin as usize).min(OVERVIEW_BINS - 1)] += 1;
     }
     json!({ "span": span, "counts": counts })
 }
 
-struct Excerpt<'a> {
-    timeline: &'a Timeline<'a>,
+/// Writes windows of the log as the JSON that the page unpacks.
+struct Packer<'a> {
+    by_time: &'a EventsByTime<'a>,
     stops: &'a [Stop],
     origin: Time,
     overview: Value,
 }
 
-impl Excerpt<'_> {
+impl Packer<'_> {
     /// Nanoseconds since the log's first event.
     fn time(&self, event: usize) -> i64 {
-        (self.timeline.time(event) - self.origin).nanos()
+        (self.by_time.time(event) - self.origin).nanos()
     }
 
     fn json(&self, windows: &[Window]) -> Result<String, LogError> {
-        let log = self.timeline.log;
-        let parts = parts(self.timeline, &windows.iter().collect::<Vec<_>>());
+        let log = self.by_time.log;
+        let parts = parts(self.by_time, windows.iter().flat_map(|window| &window.events));
         let mut files = Vec::new();
         let events: Vec<usize> = windows.iter().flat_map(|window| &window.events).copied().collect();
         let mut lines = log.line_texts(&events, LINE_CHARACTERS).into_iter();
@@ -113,7 +114,7 @@ impl Excerpt<'_> {
         let data = json!({
             "nodes": log.names().len(),
             "events": log.events().len(),
-            "clocksCorrected": self.timeline.schedule.skew().is_some(),
+            "clocksCorrected": self.by_time.schedule.skew().is_some(),
             "overview": self.overview,
             "windows": shown?,
             "files": files.iter().map(|file| shortened(file, 100)).collect::<Vec<_>>(),
@@ -132,7 +133,7 @@ impl Excerpt<'_> {
         lines: &mut impl Iterator<Item = Option<String>>,
         files: &mut Vec<String>,
     ) -> Result<Value, LogError> {
-        let Timeline { log, schedule, .. } = self.timeline;
+        let EventsByTime { log, schedule, .. } = self.by_time;
         let mut events = Vec::new();
         for &index in &window.events {
             let (event, part, location) =
@@ -147,7 +148,7 @@ impl Excerpt<'_> {
                 (EventKind::Send | EventKind::Recv, _) => "m",
                 _ => "i",
             };
-            let mut text = describe(self.timeline, index, part)?;
+            let mut text = describe(self.by_time, index, part)?;
             text.extend(lines.next().flatten().map(|line| format!("\n\n{}", escape::terminal(&line))));
             events.push(json!([
                 self.time(index),
@@ -159,7 +160,7 @@ impl Excerpt<'_> {
             ]));
         }
         let positions: HashMap<usize, usize> = window.events.iter().copied().zip(0..).collect();
-        let arrows = arrows(self.timeline, window, parts).into_iter().map(|arrow| {
+        let arrows = arrows(self.by_time, window, parts).into_iter().map(|arrow| {
             let (send, recv) = (arrow.message.send_event(), arrow.message.recv_event());
             let used = arrow.message.used_by().map(|update| schedule.updates()[update].event());
             let [sent, received, used] =
@@ -179,5 +180,5 @@ fn locate(stop: &Stop, windows: &[Window]) -> Value {
         Some((position.min(window.events.len() - position), index, position))
     });
     let (_, window, event) = holding.max().unwrap_or_default();
-    json!({ "label": stop.label, "tone": stop.tone, "window": window, "event": event })
+    json!({ "label": stop.label, "reason": stop.reason, "tone": stop.tone, "window": window, "event": event })
 }

@@ -2,8 +2,11 @@
 
 mod data;
 mod describe;
+mod excerpt;
 mod still;
 mod window;
 
 pub(crate) use data::{Stop, json};
+pub(crate) use excerpt::excerpts;
 pub use still::space_time_svg;
+pub(crate) use window::EventsByTime;

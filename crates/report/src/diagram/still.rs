@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::describe::{Arrow, Part, arrows, parts};
-use super::window::{Timeline, Window};
+use super::window::{EventsByTime, Window};
 use crate::plot::{COLOURS, Extent, Ruler, TICK_FONT};
 use crate::svg::{
     Area, Drawn, GRID, INK, MUTED, PAPER, Pixel, Sheet, at, bold, fitted, font, line, paragraph, stroke,
@@ -28,17 +28,17 @@ const HIGHLIGHT: RGBColor = COLOURS[1];
 /// claim's [`Place::event`](asyspa_claims::Place::event). Of a longer log it shows the 400 events
 /// around that one, and says so.
 pub fn space_time_svg(log: &EventLog, schedule: &Schedule, title: &str, highlight: Option<usize>) -> String {
-    let timeline = Timeline::new(log, schedule);
+    let by_time = EventsByTime::new(log, schedule);
     let highlight = highlight.filter(|&event| event < log.events().len());
-    let Some(centre) = highlight.or(timeline.ends().map(|ends| ends[0])) else {
+    let Some(centre) = highlight.or(by_time.ends().map(|ends| ends[0])) else {
         return Sheet::new((WIDTH, LANE)).finish(title);
     };
-    let window = timeline.around(centre, MOST_EVENTS);
+    let window = by_time.around(centre, MOST_EVENTS);
     let names: Vec<_> = window.lanes.iter().map(|&node| fitted(&log.names()[node], 12.0, 140.0)).collect();
     let left = 44.0 + names.iter().map(|name| text_width(name, 12.0)).fold(0.0, f64::max);
     let heading = wrapped(title, 16.5, RIGHT - left);
     let caption = wrapped(&caption(log, &window, highlight), 11.5, RIGHT - left);
-    let scene = Scene::new(&timeline, window, (left, 20.0 + 20.0 * heading.len() as f64));
+    let scene = Scene::new(&by_time, window, (left, 20.0 + 20.0 * heading.len() as f64));
     let caption_top = scene.bottom() + 46.0;
     let mut sheet = Sheet::new((WIDTH, caption_top + 15.0 * caption.len() as f64 + 8.0));
     sheet.layer(&[], |area| {
@@ -46,7 +46,7 @@ pub fn space_time_svg(log: &EventLog, schedule: &Schedule, title: &str, highligh
         paragraph(area, &caption, (left, caption_top), 15.0, &font(11.5, MUTED))?;
         scene.draw_axes(area, &names)
     });
-    for arrow in arrows(&timeline, &scene.window, &scene.parts) {
+    for arrow in arrows(&by_time, &scene.window, &scene.parts) {
         let ends = [Some(arrow.message.send_event()), arrow.message.recv_event()];
         scene.draw_arrow(&mut sheet, &arrow, highlight.is_some() && ends.contains(&highlight));
     }
@@ -69,7 +69,7 @@ fn caption(log: &EventLog, window: &Window, highlight: Option<usize>) -> String 
 }
 
 struct Scene<'a> {
-    timeline: &'a Timeline<'a>,
+    by_time: &'a EventsByTime<'a>,
     window: Window,
     parts: HashMap<usize, Part>,
     corner: Pixel,
@@ -79,12 +79,12 @@ struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    fn new(timeline: &'a Timeline<'a>, window: Window, corner: Pixel) -> Self {
-        let times = || window.events.iter().map(|&event| timeline.time(event));
+    fn new(by_time: &'a EventsByTime<'a>, window: Window, corner: Pixel) -> Self {
+        let times = || window.events.iter().map(|&event| by_time.time(event));
         let origin = times().next().filter(|first| first.seconds().abs() > 1e4).unwrap_or_default();
         let extent = Extent::of(times().map(|time| (time - origin).seconds()));
         let ruler = Ruler::new(&Axis::linear(""), extent, [0.03; 2], 10);
-        Self { parts: parts(timeline, &[&window]), timeline, window, corner, origin, ruler }
+        Self { parts: parts(by_time, &window.events), by_time, window, corner, origin, ruler }
     }
 
     fn bottom(&self) -> f64 {
@@ -100,7 +100,7 @@ impl<'a> Scene<'a> {
     }
 
     fn pixel(&self, event: usize, lane: usize) -> Pixel {
-        let seconds = (self.timeline.time(event) - self.origin).seconds();
+        let seconds = (self.by_time.time(event) - self.origin).seconds();
         (self.along(self.ruler.fraction(seconds)), self.height(lane))
     }
 
@@ -152,7 +152,7 @@ impl<'a> Scene<'a> {
     }
 
     fn draw_events(&self, area: &Area, highlight: Option<usize>) -> Drawn {
-        let events = self.timeline.log.events();
+        let events = self.by_time.log.events();
         let updates = |node| {
             let on_lane =
                 |&&event: &&usize| events[event].node() == node && events[event].kind() == EventKind::Update;

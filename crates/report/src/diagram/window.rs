@@ -23,14 +23,14 @@ impl Window {
 }
 
 /// A log's events by node and by time, on the clocks as the schedule corrects them.
-pub(super) struct Timeline<'a> {
-    pub(super) log: &'a EventLog,
+pub(crate) struct EventsByTime<'a> {
+    pub(crate) log: &'a EventLog,
     pub(super) schedule: &'a Schedule,
     by_node: Vec<Vec<u32>>,
 }
 
-impl<'a> Timeline<'a> {
-    pub(super) fn new(log: &'a EventLog, schedule: &'a Schedule) -> Self {
+impl<'a> EventsByTime<'a> {
+    pub(crate) fn new(log: &'a EventLog, schedule: &'a Schedule) -> Self {
         let mut by_node = vec![Vec::new(); log.names().len()];
         for (index, event) in log.events().iter().enumerate() {
             by_node[event.node()].push(index as u32);
@@ -45,7 +45,7 @@ impl<'a> Timeline<'a> {
         self.schedule.event_time(self.log, event)
     }
 
-    fn order(&self, event: usize) -> (Time, usize) {
+    pub(super) fn order(&self, event: usize) -> (Time, usize) {
         (self.time(event), event)
     }
 
@@ -70,6 +70,16 @@ impl<'a> Timeline<'a> {
         let middle = events.partition_point(|&event| is_earlier(event));
         let end = events.len().min(middle.saturating_sub(size / 2) + size);
         Window { lanes, events: events[end.saturating_sub(size)..end].to_vec() }
+    }
+
+    /// The events of a node before `centre`, the latest first, and those after it.
+    pub(super) fn beside(&self, node: usize, centre: usize) -> [Vec<usize>; 2] {
+        const MOST: usize = 64;
+        let lane = &self.by_node[node];
+        let (before, after) =
+            lane.split_at(lane.partition_point(|&event| self.order(event as usize) < self.order(centre)));
+        let index = |&event: &u32| event as usize;
+        [before.iter().rev().take(MOST).map(index).collect(), after.iter().take(MOST).map(index).collect()]
     }
 
     /// Every node if there is room, or else those fewest links away from the event's own.

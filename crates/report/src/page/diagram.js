@@ -68,8 +68,7 @@ function select(event, stop) {
   Object.assign(view, { selected: event, tone: stop?.tone ?? "" });
   menu.value = stop ? `stop ${stop.index}` : "";
   byId("selection").hidden = !event;
-  const link = stop && document.querySelector(`a[href="#place-${stop.index}"]`);
-  const reason = link && `${stop.label}. ${link.parentElement.previousElementSibling.textContent}\n`;
+  const reason = stop && `${stop.label}. ${stop.reason}\n`;
   byId("selection").textContent = [reason, event?.text].filter(Boolean).join("\n");
 }
 

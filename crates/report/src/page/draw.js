@@ -150,7 +150,7 @@ function drawTrace(layer, at, event) {
       shape(layer, "path", { class: "lost", d: shaft([x0, y0, x, y]) });
       shape(layer, "path", { class: "cross", d: `M${x - 4} ${y - 4}l8 8m0-8l-8 8` });
     }
-    if (arrow.used === null) continue;
+    if (arrow.used === null || arrow.received === null) continue;
     const [start, end] = [arrow.received, arrow.used].map((time) => clamp(at.x(time), 0, at.width));
     shape(layer, "path", { class: "waiting", d: `M${start} ${at.y(arrow.to)}H${end}` });
   }

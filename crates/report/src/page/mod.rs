@@ -1,6 +1,10 @@
 //! The report as one HTML file.
 
 mod audit;
+mod claims;
+mod findings;
+mod html;
+mod mathml;
 mod method;
 mod sections;
 
@@ -10,8 +14,9 @@ use asyspa_claims::{Claim, Finding, Form, Severity, Verdict};
 use asyspa_log::{EventLog, LogError, Schedule};
 use asyspa_model::Figure;
 
-use crate::diagram;
-use sections::{Stops, Table, text};
+use crate::diagram::{self, EventsByTime};
+use html::{Stops, text};
+use sections::Table;
 
 /// The most bytes of a page. Each section has its own limit, and the diagram takes what is left.
 const BYTES: usize = 1_950_000;
@@ -82,19 +87,21 @@ impl<'a> Page<'a> {
     /// The page. It fails only if the vectors of a log cannot be read back.
     pub fn html(&self) -> Result<String, LogError> {
         let mut stops = Stops::new(self.run.map_or(0, |(log, _)| log.events().len()));
+        let by_time = self.run.map(|(log, schedule)| EventsByTime::new(log, schedule));
+        let findings = by_time.as_ref().map(|by_time| findings::section(self.findings, by_time, &mut stops));
         let mut sections = [
-            ("findings", "Findings", sections::findings(self.findings, &mut stops)),
-            ("claims", "The paper's claims", sections::claims(&self.claims, &mut stops)),
+            ("findings", "Findings", findings.transpose()?.unwrap_or_default()),
             ("diagram", "Space-time diagram", String::new()),
-            ("measured", "What was measured", sections::tables(&self.tables)),
             ("plots", "Plots", sections::figures(&self.figures)),
+            ("claims", "The paper's claims", claims::section(&self.claims, &mut stops)),
+            ("measured", "What was measured", sections::tables(&self.tables)),
             ("notes", "Notes", sections::notes(self.notes)),
         ];
         let mut script = String::new();
-        if let Some((log, schedule)) = self.run {
+        if let Some(by_time) = &by_time {
             let used = self.document(&sections, SCRIPT).len() + DIAGRAM.len();
-            if let Some(data) = diagram::json(log, schedule, &stops.list, BYTES.saturating_sub(used))? {
-                sections[2].2 = DIAGRAM.to_owned();
+            if let Some(data) = diagram::json(by_time, &stops.list, BYTES.saturating_sub(used))? {
+                sections[1].2 = DIAGRAM.to_owned();
                 script = format!(
                     "<script id=\"diagram-data\" type=\"application/json\">{data}</script>\n<script>\n{SCRIPT}</script>\n"
                 );

@@ -1,6 +1,7 @@
 //! Lines, cells and wrapped paragraphs. All text passes through here, and is escaped here.
 
 use anstyle::Style;
+use asyspa_claims::Place;
 use asyspa_files::escape;
 
 const WIDTH: usize = 100;
@@ -25,6 +26,15 @@ impl Text {
     /// Adds to the line, padded to `width`.
     pub fn cell(&mut self, style: Style, text: &str, width: usize) {
         self.0 += &format!("{style}{:width$}{style:#}", escape::terminal(text));
+    }
+
+    /// A line of cells, each but the last padded to its width.
+    pub fn row(&mut self, cells: impl IntoIterator<Item = (Style, String)>, widths: &[usize]) {
+        let mut cells = cells.into_iter().zip(widths).peekable();
+        while let Some(((style, text), &width)) = cells.next() {
+            self.cell(style, &text, if cells.peek().is_some() { width } else { 0 });
+        }
+        self.blank();
     }
 
     /// Wraps `text` after `lead`, with later lines indented as far.
@@ -57,4 +67,12 @@ fn wrap(text: &str, width: usize) -> Vec<String> {
     let options =
         textwrap::Options::new(width).break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
     textwrap::wrap(&escape::terminal(text), options).into_iter().map(Into::into).collect()
+}
+
+/// A file and line, or else a step of the method.
+pub(super) fn place(place: &Place) -> Option<String> {
+    match (&place.file, place.line) {
+        (Some(file), Some(line)) => Some(format!("{file}:{line}")),
+        _ => place.k.map(|k| format!("k = {k}")),
+    }
 }

@@ -6,8 +6,8 @@ use anstyle::{AnsiColor, Style};
 use asyspa_claims::{Form, MethodReport, Verdict};
 use asyspa_model::words::{count, list, number};
 
+use super::claims::{is_explained, style_of, write_claims};
 use super::layout::{BOLD, Text};
-use super::{is_explained, style_of, write_claims};
 
 /// One run: its constants, its hypotheses and the verdicts, each with its reason.
 pub fn method(report: &MethodReport, notes: &[String]) -> String {

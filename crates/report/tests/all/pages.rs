@@ -61,6 +61,24 @@ fn hundreds_of_findings_in_a_long_log_stay_under_two_megabytes() {
 }
 
 #[test]
+fn an_equation_in_a_message_keeps_its_lines_and_its_indentation() {
+    let mut broken = LogBuilder::new("stray.jsonl");
+    (0..2).for_each(|node| broken.update(Time::ZERO, node, &UpdateRecord::default()).unwrap());
+    let log = broken.finish();
+    let mut audit = audit(&log, &Options::default()).unwrap();
+    let sum = "1 + ".repeat(40);
+    audit.findings[0].message = format!("It is off:\n  y = <a>\n    = {sum}1\nSo much.");
+    let text = asyspa_report::text::audit(&audit);
+    assert!(text.contains(&format!("It is off:\n    y = <a>\n      = {sum}1\n  So much.\n")), "{text}");
+    let html = Page::of_audit(&audit, &log).html().unwrap();
+    assert!(
+        html.contains(&format!(
+            "<p>It is off:</p>\n<pre>  y = &lt;a&gt;\n    = {sum}1</pre>\n<p>So much.</p>"
+        ))
+    );
+}
+
+#[test]
 fn a_failed_write_leaves_the_earlier_report() {
     let folder = tempfile::tempdir().unwrap();
     let json = folder.path().join("report.json");

@@ -6,8 +6,8 @@
 use asyspa_model::Digraph;
 
 use super::explore::{Ages, Limit, MOST_NODES, Machine, explore, update_ticks};
-use super::{Grid, MOST_DELAY, Peak, TICK};
-use crate::{SearchError, Timeline, Trip};
+use super::{Grid, MOST_DELAY, Maximum, TICK};
+use crate::{SearchError, TickSchedule, Trip};
 
 struct Counting<'a> {
     grid: Grid,
@@ -105,7 +105,7 @@ pub(super) fn graphs(nodes: usize) -> Vec<Digraph> {
     graphs.filter(Digraph::is_strongly_connected).collect()
 }
 
-pub(super) fn worst(grid: Grid, graph: &Digraph, limit: Limit<'_>) -> Result<Peak, SearchError> {
+pub(super) fn worst(grid: Grid, graph: &Digraph, limit: Limit<'_>) -> Result<Maximum, SearchError> {
     let (nodes, delay) = (graph.nodes(), u32::from(grid.tau_delay));
     let explored = explore(&Counting { grid, graph }, grid, nodes, limit);
     let ages: Vec<Ages> = explored.path.iter().map(|(state, _)| state.ages).collect();
@@ -120,8 +120,8 @@ pub(super) fn worst(grid: Grid, graph: &Digraph, limit: Limit<'_>) -> Result<Pea
         let user = in_reach.find(|&&tick| level(to, tick) > level(from, sent));
         user.map_or(Trip::new(delay, true), |tick| Trip::new(tick - sent, false))
     };
-    let timeline = Timeline::new(graph.clone(), TICK, updates.clone(), trip)?;
-    Ok(Peak { value: explored.worst, timeline, reach: explored.reach })
+    let schedule = TickSchedule::new(graph.clone(), TICK, updates.clone(), trip)?;
+    Ok(Maximum { value: explored.worst, schedule, reach: explored.reach })
 }
 
 #[cfg(test)]

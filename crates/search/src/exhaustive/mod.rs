@@ -14,8 +14,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use self::explore::{Limit, MOST_NODES, Reach};
-use crate::space::Aim;
-use crate::{SearchError, Settings, Timeline, Witness};
+use crate::bound::Shape;
+use crate::goal::Goal;
+use crate::{SearchError, Settings, TickSchedule, Witness};
 
 const TICK: Time = Time::from_nanos(1_000_000_000);
 const MOST_GAP: u8 = 24;
@@ -93,7 +94,7 @@ impl fmt::Display for Quantity {
 /// The worst of every schedule on a grid. It serializes as the JSON report.
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
-pub struct Census {
+pub struct Enumeration {
     /// The version of the report's format.
     pub format: u32,
     /// The claim that `found` is about; `None` for all of Lemma 1.
@@ -133,9 +134,9 @@ pub struct Worst {
     pub case: Witness,
 }
 
-struct Peak {
+struct Maximum {
     value: u64,
-    timeline: Timeline,
+    schedule: TickSchedule,
     reach: Reach,
 }
 
@@ -146,8 +147,8 @@ struct Peak {
 /// use asyspa_search::{Settings, enumerate};
 ///
 /// let settings = Settings::new(asyspa_claims::Form::Repaired);
-/// let census = enumerate(None, "1,1,0".parse()?, None, &settings, &|| true)?;
-/// assert!(!census.found && census.worst.iter().all(|worst| worst.horizon.is_none()));
+/// let enumeration = enumerate(None, "1,1,0".parse()?, None, &settings, &|| true)?;
+/// assert!(!enumeration.found && enumeration.worst.iter().all(|worst| worst.horizon.is_none()));
 /// # Ok::<(), asyspa_search::SearchError>(())
 /// ```
 pub fn enumerate(
@@ -156,7 +157,7 @@ pub fn enumerate(
     horizon: Option<u32>,
     settings: &Settings,
     go_on: &(dyn Fn() -> bool + Sync),
-) -> Result<Census, SearchError> {
+) -> Result<Enumeration, SearchError> {
     let known = |id: &str| {
         let cause = || {
             format!("only the three claims of Lemma 1 can be checked exhaustively, and {id} is none of them")
@@ -174,7 +175,7 @@ pub fn enumerate(
     let worst = worst.collect::<Result<Vec<_>, _>>()?;
     let mut relevant = worst.iter().filter(|worst| claim.is_none_or(|id| id == worst.quantity.claim()));
     let found = relevant.any(|worst| worst.value > worst.quantity.bound(form, grid, worst.nodes));
-    Ok(Census { format: 1, claim, form, found, grid, seconds: started.elapsed().as_secs_f64(), worst })
+    Ok(Enumeration { format: 1, claim, form, found, grid, seconds: started.elapsed().as_secs_f64(), worst })
 }
 
 impl Worst {
@@ -185,7 +186,7 @@ impl Worst {
         form: Form,
         limit: Limit<'_>,
     ) -> Result<Self, SearchError> {
-        let peaks: Vec<Peak> = if quantity == Quantity::LSpread {
+        let maxima: Vec<Maximum> = if quantity == Quantity::LSpread {
             counters::graphs(nodes)
                 .par_iter()
                 .map(|graph| counters::worst(grid, graph, limit))
@@ -193,23 +194,23 @@ impl Worst {
         } else {
             vec![windows::worst(grid, nodes, quantity, limit)?]
         };
-        let states = peaks.iter().map(|peak| peak.reach.states).sum();
-        let horizon = peaks.iter().filter_map(|peak| peak.reach.horizon).min();
+        let states = maxima.iter().map(|maximum| maximum.reach.states).sum();
+        let horizon = maxima.iter().filter_map(|maximum| maximum.reach.horizon).min();
         let disagreement = || {
             SearchError::Invalid(format!("the audit does not confirm the worst {quantity}: this is a bug"))
         };
-        let Peak { value, timeline, .. } =
-            peaks.into_iter().rev().max_by_key(|peak| peak.value).ok_or_else(disagreement)?;
-        let log = timeline.log()?;
+        let Maximum { value, schedule, .. } =
+            maxima.into_iter().rev().max_by_key(|maximum| maximum.value).ok_or_else(disagreement)?;
+        let log = schedule.log()?;
         let observed = audit(&log, &Options::default())?.observed;
         let measured =
             [observed.b1, observed.b2, observed.b, Some(observed.l_spread as usize)][quantity as usize];
         if (measured.unwrap_or(0) as u64) < value {
             return Err(disagreement());
         }
-        let (aim, stem) = (Aim { id: quantity.claim(), form }, format!("{quantity}-{nodes}-nodes"));
-        let case =
-            Witness::named(&stem, &log.into(), aim, |_| format!("It has {quantity} = {value} with {grid}."))?;
+        let goal = Goal::Claim { id: quantity.claim(), shape: Shape::Upper, settings: Settings::new(form) };
+        let explanation = format!("It has {quantity} = {value} with {grid}.");
+        let case = Witness::new(&format!("{quantity}-{nodes}-nodes"), &log.into(), &goal, explanation)?;
         let [printed, repaired] =
             [Form::Printed, Form::Repaired].map(|form| quantity.bound(form, grid, nodes));
         Ok(Self { nodes, quantity, value, printed, repaired, horizon, states, case })

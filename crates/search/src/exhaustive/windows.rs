@@ -3,8 +3,8 @@
 use asyspa_model::Topology;
 
 use super::explore::{Ages, Limit, Machine, explore, update_ticks};
-use super::{Grid, Peak, Quantity, TICK};
-use crate::{SearchError, Timeline, Trip};
+use super::{Grid, Maximum, Quantity, TICK};
+use crate::{SearchError, TickSchedule, Trip};
 
 /// Counts the instants from some update of node 0 to the end of a window.
 struct Stopwatch {
@@ -74,10 +74,10 @@ pub(super) fn worst(
     nodes: usize,
     quantity: Quantity,
     limit: Limit<'_>,
-) -> Result<Peak, SearchError> {
+) -> Result<Maximum, SearchError> {
     let explored = explore(&Stopwatch { grid, nodes, quantity }, grid, nodes, limit);
     let ages: Vec<Ages> = explored.path.iter().map(|((ages, _), ())| *ages).collect();
     let (graph, trip) = (Topology::Ring(1).build(nodes, 0), Trip::new(grid.tau_delay.into(), true));
-    let timeline = Timeline::new(graph, TICK, update_ticks(grid, nodes, &ages), |_, _, _| trip)?;
-    Ok(Peak { value: explored.worst, timeline, reach: explored.reach })
+    let schedule = TickSchedule::new(graph, TICK, update_ticks(grid, nodes, &ages), |_, _, _| trip)?;
+    Ok(Maximum { value: explored.worst, schedule, reach: explored.reach })
 }

@@ -4,15 +4,20 @@ use asyspa_claims::{Claim, Verdict};
 use asyspa_model::words::count;
 
 use super::Target;
-use crate::pattern::Extent;
+use crate::bound::Shape;
+use crate::periodic::Limits;
 use crate::schedules::Schedules;
-use crate::space::Score;
 
-pub(super) const TARGET: Target = Target { id: "activation-window", search: |hunt| hunt.over(&SPACE) };
+pub(super) const TARGET: Target = Target {
+    id: "activation-window",
+    shape: Shape::Upper,
+    has_sharp_form: false,
+    search: |search| search.over(&SPACE),
+};
 
-const SPACE: Schedules = Schedules { extent: Extent { nodes: 5, rounds: 12 }, score: Score::of, moral };
+const SPACE: Schedules = Schedules { limits: Limits { nodes: 5, rounds: 12 }, remark };
 
-fn moral(claim: &Claim) -> String {
+fn remark(claim: &Claim) -> String {
     let node = claim.tightest.as_ref().and_then(|place| place.node.as_deref()).unwrap_or_default();
     let idle = (claim.observed.unwrap_or_default() as usize).saturating_sub(1);
     let wait = format!("Node {node} sits out {} in a row.", count(idle, "instant"));

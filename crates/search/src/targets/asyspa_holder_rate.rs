@@ -1,11 +1,16 @@
 //! Theorem 4(b): runs of AsySPA whose d² falls slowly.
 
 use super::Target;
-use crate::pattern::Extent;
-use crate::setting::{evidence_only, slowness};
+use crate::bound::Shape;
+use crate::instance::evidence_only;
+use crate::periodic::Limits;
 use crate::trainings::Trainings;
 
-pub(super) const TARGET: Target = Target { id: "asyspa-holder-rate", search: |hunt| hunt.over(&SPACE) };
+pub(super) const TARGET: Target = Target {
+    id: "asyspa-holder-rate",
+    shape: Shape::Asymptotic,
+    has_sharp_form: false,
+    search: |search| search.over(&SPACE),
+};
 
-const SPACE: Trainings =
-    Trainings { extent: Extent { nodes: 4, rounds: 400 }, score: slowness, moral: evidence_only };
+const SPACE: Trainings = Trainings { limits: Limits { nodes: 4, rounds: 400 }, remark: evidence_only };

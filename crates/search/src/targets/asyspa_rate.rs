@@ -1,21 +1,24 @@
 //! Theorem 4(a): short runs of AsySPA whose best gap comes near a bound.
 
 use asyspa_claims::{Claim, Form, Verdict};
-use asyspa_model::words::number;
 
 use super::Target;
-use crate::pattern::Extent;
-use crate::space::Score;
+use crate::bound::Shape;
+use crate::periodic::Limits;
 use crate::trainings::Trainings;
 
-pub(super) const TARGET: Target = Target { id: "asyspa-rate", search: |hunt| hunt.over(&SPACE) };
+pub(super) const TARGET: Target = Target {
+    id: "asyspa-rate",
+    shape: Shape::Upper,
+    has_sharp_form: true,
+    search: |search| search.over(&SPACE),
+};
 
-const SPACE: Trainings = Trainings { extent: Extent { nodes: 3, rounds: 24 }, score: Score::of, moral };
+const SPACE: Trainings = Trainings { limits: Limits { nodes: 3, rounds: 24 }, remark };
 
-fn moral(claim: &Claim) -> String {
+fn remark(claim: &Claim) -> String {
     if (claim.form, claim.verdict) == (Form::Printed, Verdict::Violated) {
         return "The gap scales as c, and every term of the printed bound as c².".to_owned();
     }
-    let load = claim.observed.zip(claim.bound).map(|(gap, bound)| number(gap / bound));
-    load.map(|load| format!("The best gap reaches {load} of the bound.")).unwrap_or_default()
+    String::new()
 }

@@ -1,46 +1,42 @@
-//! Lemma 1(c). The printed nb falls only to a graph and a schedule that fit each other closely, so
-//! that search has a space and a fast score of its own. The repaired form stands or falls with D·b.
+//! Lemma 1(c). Only a graph and a schedule that fit each other closely come near nb, so that search
+//! has a space and a fast score of its own.
 
-use asyspa_claims::{Claim, Form};
-use asyspa_model::words::list;
+use asyspa_claims::Claim;
 use rand::RngExt;
 
 use super::Target;
 use crate::Case;
-use crate::pattern::Extent;
-use crate::relay::Relay;
-use crate::schedules::{Schedules, describe_times};
-use crate::space::{Aim, Random, Score, Space};
+use crate::adversarial::AdversarialSchedule;
+use crate::bound::Shape;
+use crate::goal::Goal;
+use crate::periodic::Limits;
+use crate::schedules::{Schedules, describe_links, describe_times};
+use crate::score::Score;
+use crate::space::{Random, Space};
 
 pub(super) const TARGET: Target = Target {
     id: "counter-spread",
-    search: |hunt| if hunt.aim.form == Form::Printed { hunt.over(&Relays) } else { hunt.over(&SHARP) },
+    shape: Shape::Upper,
+    has_sharp_form: true,
+    search: |search| {
+        if search.goal.is_sharp() { search.over(&SHARP) } else { search.over(&AdversarialSchedules) }
+    },
 };
 
-const SHARP: Schedules = Schedules {
-    extent: Extent { nodes: 6, rounds: 30 },
-    score: against_sharp_bound,
-    moral: |_| "The search is guided by D·b, which is below nb.".to_owned(),
-};
-
-fn against_sharp_bound(claim: &Claim) -> Option<Score> {
-    let spread = claim.details.get("l_spread")?.get("observed")?.as_f64()?;
-    let load = (spread / claim.details.get("sharp_bound")?.as_f64()?).log10();
-    Score::with_load(claim, |_, _| load)
-}
+const SHARP: Schedules = Schedules { limits: Limits { nodes: 6, rounds: 30 }, remark: |_| String::new() };
 
 const MOST_NODES: usize = 8;
-/// What a τ̲ of staleness is worth beside a unit of spread. It leads a climb across the level ground
+/// What a τ̲ of staleness is worth beside a unit of spread. It leads the search across the plateau
 /// between two whole numbers.
 const STALENESS: f64 = 0.3;
 
-struct Relays;
+struct AdversarialSchedules;
 
-impl Space for Relays {
-    type Point = Relay;
+impl Space for AdversarialSchedules {
+    type Point = AdversarialSchedule;
 
     const STEPS: u32 = 100_000;
-    const HEAT: f64 = 0.25;
+    const TEMPERATURE: f64 = 0.25;
     const PATIENCE: u64 = 24;
 
     fn describe(&self) -> String {
@@ -49,50 +45,47 @@ impl Space for Relays {
         )
     }
 
-    fn random(&self, random: &mut Random) -> Relay {
-        Relay::random(random.random_range(2..=MOST_NODES), random)
+    fn random(&self, random: &mut Random) -> AdversarialSchedule {
+        AdversarialSchedule::random(random.random_range(2..=MOST_NODES), random)
     }
 
-    fn mutate(&self, relay: &mut Relay, random: &mut Random) {
-        relay.mutate(random);
+    fn mutate(&self, candidate: &mut AdversarialSchedule, random: &mut Random) {
+        candidate.mutate(random);
     }
 
-    fn case(&self, relay: &Relay) -> Option<Case> {
-        Some(relay.timeline()?.log().ok()?.into())
+    fn case(&self, candidate: &AdversarialSchedule) -> Option<Case> {
+        Some(candidate.in_ticks()?.log().ok()?.into())
     }
 
-    fn score(&self, relay: &Relay, aim: Aim) -> Option<Score> {
-        let (lag, bound) = (relay.lag()?, relay.bound(aim.form)? as f64);
-        let (spread, least_bound) = (f64::from(lag.spread), relay.nodes().pow(2) as f64);
+    fn score(&self, candidate: &AdversarialSchedule, goal: &Goal<'_>) -> Option<Score> {
+        let (lag, bound) = (candidate.lag()?, candidate.bound(goal.form())? as f64);
+        let (spread, least_bound) = (f64::from(lag.spread), candidate.nodes().pow(2) as f64);
         let guide = (spread + STALENESS * lag.staleness) * least_bound / bound;
-        Some(Score {
-            violated: spread > bound,
-            informative: true,
-            log10_load: (spread / bound).log10(),
-            guide,
-        })
+        let (closeness, violated) =
+            ((spread / bound).log10(), spread > bound * goal.tighten().unwrap_or(1.0));
+        let log10_reach = [Some(closeness.min(0.0)), None];
+        Some(Score { violated, informative: true, closeness, guide, log10_reach })
     }
 
-    fn simpler(&self, relay: &Relay) -> Vec<Relay> {
-        relay.simpler()
+    fn simpler(&self, candidate: &AdversarialSchedule) -> Vec<AdversarialSchedule> {
+        candidate.simpler()
     }
 
-    fn cut(&self, relay: &Relay, random: &mut Random) -> Option<Relay> {
-        relay.without_node(random.random_range(1..relay.nodes()))
+    fn cut(&self, candidate: &AdversarialSchedule, random: &mut Random) -> Option<AdversarialSchedule> {
+        candidate.without_node(random.random_range(1..candidate.nodes()))
     }
 
-    fn size(&self, relay: &Relay) -> usize {
-        relay.nodes()
+    fn size(&self, candidate: &AdversarialSchedule) -> usize {
+        candidate.nodes()
     }
 
-    fn explain(&self, relay: &Relay, _: &Claim) -> String {
-        let Some(timeline) = relay.timeline() else { return String::new() };
-        let links = timeline.graph().edges().map(|(from, to)| format!("{from}→{to}")).collect::<Vec<_>>();
+    fn explain(&self, candidate: &AdversarialSchedule, _: &Claim) -> String {
+        let Some(schedule) = candidate.in_ticks() else { return String::new() };
         format!(
-            "The links are {}. {} News travels to node 0 as slowly as that allows, while the nodes that it has \
+            "{} {} News travels to node 0 as slowly as that allows, while the nodes that it has \
              passed raise each other's counters in turn.",
-            if links.len() > 8 { links.join(", ") } else { list(links) },
-            describe_times(&timeline).unwrap_or_default()
+            describe_links(&schedule),
+            describe_times(&schedule).unwrap_or_default()
         )
     }
 }

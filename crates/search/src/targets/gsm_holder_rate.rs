@@ -3,14 +3,20 @@
 use asyspa_claims::{Claim, Form, Verdict};
 
 use super::Target;
+use crate::bound::Shape;
+use crate::instance::evidence_only;
 use crate::method_runs::MethodRuns;
-use crate::setting::{evidence_only, slowness};
 
-pub(super) const TARGET: Target = Target { id: "gsm-holder-rate", search: |hunt| hunt.over(&SPACE) };
+pub(super) const TARGET: Target = Target {
+    id: "gsm-holder-rate",
+    shape: Shape::Asymptotic,
+    has_sharp_form: false,
+    search: |search| search.over(&SPACE),
+};
 
-const SPACE: MethodRuns = MethodRuns { steps: (300, 1000), score: slowness, moral };
+const SPACE: MethodRuns = MethodRuns { steps: (300, 1000), remark };
 
-fn moral(claim: &Claim) -> String {
+fn remark(claim: &Claim) -> String {
     match (claim.form, claim.verdict) {
         (_, Verdict::Violated) => {
             "With θ = ½ and α = 1 the exponent depends on c_h, and is below 1 when c_h is small.".to_owned()

@@ -3,15 +3,20 @@
 use asyspa_claims::{Claim, Verdict};
 
 use super::Target;
-use crate::pattern::Extent;
+use crate::bound::Shape;
+use crate::periodic::Limits;
 use crate::schedules::Schedules;
-use crate::space::Score;
 
-pub(super) const TARGET: Target = Target { id: "message-window", search: |hunt| hunt.over(&SPACE) };
+pub(super) const TARGET: Target = Target {
+    id: "message-window",
+    shape: Shape::Upper,
+    has_sharp_form: false,
+    search: |search| search.over(&SPACE),
+};
 
-const SPACE: Schedules = Schedules { extent: Extent { nodes: 5, rounds: 12 }, score: Score::of, moral };
+const SPACE: Schedules = Schedules { limits: Limits { nodes: 5, rounds: 12 }, remark };
 
-fn moral(claim: &Claim) -> String {
+fn remark(claim: &Claim) -> String {
     let place = claim.tightest.clone().unwrap_or_default();
     let (node, instant) = (place.node.unwrap_or_default(), place.k.unwrap_or_default());
     let message = format!("The tightest message is one that node {node} sends at instant {instant}.");

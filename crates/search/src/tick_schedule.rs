@@ -31,7 +31,7 @@ impl Trip {
 /// When each node updates, and how each message travels. Every node sends to all its out-neighbours
 /// at tick 0 and after each update, and every message arrives.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Timeline {
+pub struct TickSchedule {
     graph: Digraph,
     tick: Time,
     updates: Vec<Vec<u32>>,
@@ -45,7 +45,7 @@ enum Entry {
     Recv { from: usize, id: u64 },
 }
 
-impl Timeline {
+impl TickSchedule {
     /// Node i updates at the ticks `updates[i]`, which must be positive and increasing.
     /// `trip(from, to, number)` describes a message of the sender's broadcast `number`, where 0 is the
     /// initial one.
@@ -57,7 +57,7 @@ impl Timeline {
     ) -> Result<Self, SearchError> {
         let increases = |ticks: &Vec<u32>| [0].iter().chain(ticks).is_sorted_by(|a, b| a < b);
         if updates.len() != graph.nodes() || !updates.iter().all(increases) || tick <= Time::ZERO {
-            let cause = "a timeline needs a positive tick, and positive, increasing ticks for each node";
+            let cause = "a schedule needs a positive tick, and positive, increasing ticks for each node";
             return Err(SearchError::Invalid(cause.to_owned()));
         }
         let mut trips = Vec::new();
@@ -102,7 +102,7 @@ impl Timeline {
 
     /// The schedule alone as a log, with no values. It fails on a share outside (0, 1].
     pub fn log(&self) -> Result<EventLog, SearchError> {
-        let mut log = LogBuilder::new("timeline");
+        let mut log = LogBuilder::new("schedule");
         self.record(&mut log)?;
         Ok(log.finish())
     }
@@ -115,7 +115,7 @@ impl Timeline {
 
     /// The log of `plan` run on this schedule, with every value.
     pub fn simulate(&self, plan: &Plan, objective: &dyn Objective) -> Result<EventLog, SearchError> {
-        let (timetable, mut log) = (self.timetable()?, LogBuilder::new("timeline"));
+        let (timetable, mut log) = (self.timetable()?, LogBuilder::new("schedule"));
         Simulation::new(plan, objective).schedule(&timetable).log(&mut log).run()?;
         Ok(log.finish())
     }

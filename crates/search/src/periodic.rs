@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::{IndexedMutRandom, SliceRandom};
 
 use crate::space::Random;
-use crate::{Timeline, Trip};
+use crate::{TickSchedule, Trip};
 
 const TICK: Time = Time::from_nanos(1_000_000_000);
 /// The most ticks in a gap or a delay.
@@ -14,15 +14,15 @@ const LONGEST: u32 = 24;
 /// The most gaps or delays before they repeat.
 const PERIOD: usize = 6;
 
-/// How large the patterns of a search may be.
+/// How large the schedules of a search may be.
 #[derive(Clone, Copy)]
-pub(crate) struct Extent {
+pub(crate) struct Limits {
     pub nodes: usize,
     /// The most updates of one node.
     pub rounds: u32,
 }
 
-impl Extent {
+impl Limits {
     pub fn describe(self) -> String {
         format!(
             "strongly connected graphs of 2 to {} nodes, with up to {} updates of each, and gaps and delays of up to \
@@ -33,7 +33,7 @@ impl Extent {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Pattern {
+pub(crate) struct PeriodicSchedule {
     clocks: Vec<Clock>,
     links: Vec<Link>,
     /// The most updates of one node. The schedule ends when a node has made that many.
@@ -96,9 +96,9 @@ pub(crate) fn bypassing(links: &[(usize, usize)], node: usize) -> Vec<((usize, u
     kept
 }
 
-impl Pattern {
-    pub fn random(extent: Extent, random: &mut Random) -> Self {
-        let nodes = random.random_range(2..=extent.nodes);
+impl PeriodicSchedule {
+    pub fn random(limits: Limits, random: &mut Random) -> Self {
+        let nodes = random.random_range(2..=limits.nodes);
         let shortest = random.random_range(1..=LONGEST / 3);
         let (longest, delay) = (between(shortest, 3 * shortest, random), between(0, 2 * shortest, random));
         let clock = |_| {
@@ -113,7 +113,7 @@ impl Pattern {
             let trips = 0..random.random_range(1..=PERIOD);
             link.trips = trips.map(|_| Trip::new(between(0, delay, random), random.random())).collect();
         }
-        Self { clocks, links, rounds: random.random_range(2..=extent.rounds) }
+        Self { clocks, links, rounds: random.random_range(2..=limits.rounds) }
     }
 
     pub fn nodes(&self) -> usize {
@@ -124,7 +124,7 @@ impl Pattern {
         self.rounds
     }
 
-    pub fn mutate(&mut self, extent: Extent, random: &mut Random) {
+    pub fn mutate(&mut self, limits: Limits, random: &mut Random) {
         let nudged = |value: u32, least: u32, random: &mut Random| {
             let step = if random.random_bool(0.7) { 1 } else { random.random_range(1..=LONGEST / 2) };
             (if random.random() { value + step } else { value.saturating_sub(step) }).clamp(least, LONGEST)
@@ -140,7 +140,7 @@ impl Pattern {
             }
             6 if random.random() => resize(&mut clock.gaps, random),
             6 => resize(trips, random),
-            7 => self.rounds = random.random_range(self.rounds / 2..=self.rounds * 2).clamp(2, extent.rounds),
+            7 => self.rounds = random.random_range(self.rounds / 2..=self.rounds * 2).clamp(2, limits.rounds),
             8 => {
                 let ((from, to), trips) = (random_link(self.clocks.len(), random), trips.clone());
                 match self.links.iter().position(|link| (link.from, link.to) == (from, to)) {
@@ -167,7 +167,7 @@ impl Pattern {
     }
 
     /// `None` unless the graph is strongly connected and the schedule could go on for ever.
-    pub fn timeline(&self) -> Option<Timeline> {
+    pub fn in_ticks(&self) -> Option<TickSchedule> {
         let graph = Digraph::new(self.nodes(), self.links.iter().map(|link| (link.from, link.to))).ok()?;
         let end = self.clocks.iter().filter_map(|clock| clock.ticks().nth(self.rounds as usize - 1)).min()?;
         let updates = self.clocks.iter().map(|clock| clock.ticks().take_while(|&tick| tick <= end).collect());
@@ -175,8 +175,8 @@ impl Pattern {
             let link = self.links.iter().find(|link| (link.from, link.to) == (from, to));
             link.map(|link| link.trips[number % link.trips.len()]).unwrap_or_default()
         };
-        let timeline = Timeline::new(graph, TICK, updates.collect(), trip).ok()?;
-        (timeline.graph().is_strongly_connected() && timeline.is_extensible()).then_some(timeline)
+        let schedule = TickSchedule::new(graph, TICK, updates.collect(), trip).ok()?;
+        (schedule.graph().is_strongly_connected() && schedule.is_extensible()).then_some(schedule)
     }
 
     pub fn without_node(&self, node: usize) -> Option<Self> {
@@ -188,7 +188,7 @@ impl Pattern {
         (clocks.len() >= 2).then_some(Self { clocks, links, rounds: self.rounds })
     }
 
-    /// The simpler patterns on the same nodes, the boldest first.
+    /// The simpler schedules on the same nodes, the boldest first.
     pub fn simpler(&self) -> Vec<Self> {
         let mut all = Vec::new();
         let mut add = |change: &dyn Fn(&mut Self)| {
@@ -197,37 +197,37 @@ impl Pattern {
             all.push(changed);
         };
         for rounds in smaller(self.rounds, 2) {
-            add(&|pattern| pattern.rounds = rounds);
+            add(&|periodic| periodic.rounds = rounds);
         }
         if self.clocks.iter().any(|clock| clock.gaps.iter().any(|&gap| gap > 1)) {
-            add(&|pattern| pattern.map_ticks(|ticks| ticks.div_ceil(2), |delay| delay / 2));
-            add(&|pattern| pattern.map_ticks(|ticks| ticks.max(2) - 1, |delay| delay.saturating_sub(1)));
+            add(&|periodic| periodic.map_ticks(|ticks| ticks.div_ceil(2), |delay| delay / 2));
+            add(&|periodic| periodic.map_ticks(|ticks| ticks.max(2) - 1, |delay| delay.saturating_sub(1)));
         }
         if self.clocks.iter().all(|clock| clock.first > 1) {
-            add(&|pattern| pattern.clocks.iter_mut().for_each(|clock| clock.first -= 1));
+            add(&|periodic| periodic.clocks.iter_mut().for_each(|clock| clock.first -= 1));
         }
         for (node, clock) in self.clocks.iter().enumerate() {
             for (place, &gap) in clock.gaps.iter().enumerate() {
                 if clock.gaps.len() > 1 {
-                    add(&|pattern| _ = pattern.clocks[node].gaps.remove(place));
+                    add(&|periodic| _ = periodic.clocks[node].gaps.remove(place));
                 }
-                smaller(gap, 1).for_each(|gap| add(&|pattern| pattern.clocks[node].gaps[place] = gap));
+                smaller(gap, 1).for_each(|gap| add(&|periodic| periodic.clocks[node].gaps[place] = gap));
             }
-            smaller(clock.first, 1).for_each(|first| add(&|pattern| pattern.clocks[node].first = first));
+            smaller(clock.first, 1).for_each(|first| add(&|periodic| periodic.clocks[node].first = first));
         }
         for (index, link) in self.links.iter().enumerate() {
             if self.links.len() > self.nodes() {
-                add(&|pattern| _ = pattern.links.remove(index));
+                add(&|periodic| _ = periodic.links.remove(index));
             }
             for (place, trip) in link.trips.iter().enumerate() {
                 if link.trips.len() > 1 {
-                    add(&|pattern| _ = pattern.links[index].trips.remove(place));
+                    add(&|periodic| _ = periodic.links[index].trips.remove(place));
                 }
                 if trip.late {
-                    add(&|pattern| pattern.links[index].trips[place].late = false);
+                    add(&|periodic| periodic.links[index].trips[place].late = false);
                 }
                 smaller(trip.delay, 0)
-                    .for_each(|delay| add(&|pattern| pattern.links[index].trips[place].delay = delay));
+                    .for_each(|delay| add(&|periodic| periodic.links[index].trips[place].delay = delay));
             }
         }
         all
@@ -245,7 +245,7 @@ impl Pattern {
 
     /// Says when the nodes update.
     pub fn describe(&self) -> String {
-        let Some(timeline) = self.timeline() else { return String::new() };
+        let Some(schedule) = self.in_ticks() else { return String::new() };
         let sentence = |(node, ticks): (usize, &Vec<u32>)| match ticks.as_slice() {
             [first, second, third, .., last] if ticks.len() > 8 => {
                 format!(
@@ -255,7 +255,7 @@ impl Pattern {
             }
             _ => format!("Node {node} updates at {} s.", list(ticks)),
         };
-        timeline.updates().iter().enumerate().map(sentence).collect::<Vec<_>>().join(" ")
+        schedule.updates().iter().enumerate().map(sentence).collect::<Vec<_>>().join(" ")
     }
 }
 

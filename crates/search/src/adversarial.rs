@@ -7,9 +7,9 @@ use asyspa_claims::{Form, Windows};
 use asyspa_model::{Digraph, Time};
 use rand::RngExt;
 
-use crate::pattern::{between, bypassing, random_link, random_links, smaller};
+use crate::periodic::{between, bypassing, random_link, random_links, smaller};
 use crate::space::Random;
-use crate::{Timeline, Trip};
+use crate::{TickSchedule, Trip};
 
 /// τ̲ in ticks, and a tick.
 const UNIT: u32 = 25;
@@ -22,7 +22,7 @@ const NEVER: u32 = u32::MAX / 2;
 
 /// Times are **ages**: ticks before the end.
 #[derive(Clone, Debug)]
-pub(crate) struct Relay {
+pub(crate) struct AdversarialSchedule {
     links: Vec<(usize, usize)>,
     /// For each node, the age of its last update, and then its gaps from the last to the first.
     gaps: Vec<[u32; GAPS]>,
@@ -31,7 +31,7 @@ pub(crate) struct Relay {
     span: u32,
 }
 
-/// What a relay comes to.
+/// How far node 0 is behind at the end.
 pub(crate) struct Lag {
     /// The largest l less that of node 0, at the end.
     pub spread: u32,
@@ -39,13 +39,13 @@ pub(crate) struct Lag {
     pub staleness: f64,
 }
 
-impl Relay {
+impl AdversarialSchedule {
     pub fn random(nodes: usize, random: &mut Random) -> Self {
         let (longest, delay) = (random.random_range(UNIT..=LONGEST), random.random_range(1..=LONGEST));
         let gaps = (0..nodes).map(|_| std::array::from_fn(|_| between(UNIT, longest, random))).collect();
-        let mut relay = Self { links: random_links(nodes, random), gaps, longest, delay, span: SPAN };
-        relay.clamp();
-        relay
+        let mut candidate = Self { links: random_links(nodes, random), gaps, longest, delay, span: SPAN };
+        candidate.clamp();
+        candidate
     }
 
     pub fn nodes(&self) -> usize {
@@ -187,7 +187,7 @@ impl Relay {
         Some(Lag { spread, staleness: f64::from(staleness) / f64::from(UNIT) })
     }
 
-    pub fn timeline(&self) -> Option<Timeline> {
+    pub fn in_ticks(&self) -> Option<TickSchedule> {
         let ages = self.ages();
         let (heard, end) = (self.heard(&ages), self.span + 1);
         let ticks =
@@ -197,7 +197,7 @@ impl Relay {
             let age = number.checked_sub(1).map_or(0, |update| end - updates[from][update]);
             Trip::new(if age > heard[to] { self.delay.min(age - heard[to] + 1) } else { 0 }, false)
         };
-        Timeline::new(
+        TickSchedule::new(
             Digraph::new(self.nodes(), self.links.iter().copied()).ok()?,
             TICK,
             updates.clone(),
@@ -206,7 +206,7 @@ impl Relay {
         .ok()
     }
 
-    /// The relay without a node other than node 0.
+    /// The schedule without a node other than node 0.
     pub fn without_node(&self, node: usize) -> Option<Self> {
         let links = bypassing(&self.links, node).into_iter().map(|(link, _)| link).collect();
         let mut gaps = self.gaps.clone();
@@ -214,13 +214,13 @@ impl Relay {
         (gaps.len() >= 2).then_some(Self { links, gaps, ..*self })
     }
 
-    /// The relay with a node less, a later start or a link less.
+    /// The schedule with a node less, a later start or a link less.
     pub fn simpler(&self) -> Vec<Self> {
         let later = smaller(self.span, LONGEST).map(|span| Self { span, ..self.clone() });
         let sparser = (0..self.links.len()).map(|link| {
-            let mut relay = self.clone();
-            relay.links.remove(link);
-            relay
+            let mut candidate = self.clone();
+            candidate.links.remove(link);
+            candidate
         });
         (1..self.nodes()).filter_map(|node| self.without_node(node)).chain(later).chain(sparser).collect()
     }
@@ -255,16 +255,16 @@ mod tests {
     fn the_fast_count_is_the_audits() {
         let random = &mut Random::seed_from_u64(1);
         for nodes in (2..=7).cycle().take(30) {
-            let mut relay = Relay::random(nodes, random);
+            let mut candidate = AdversarialSchedule::random(nodes, random);
             for _ in 0..200 {
-                let mut next = relay.clone();
+                let mut next = candidate.clone();
                 next.mutate(random);
-                relay = if next.is_connected() { next } else { relay };
+                candidate = if next.is_connected() { next } else { candidate };
             }
-            let audit = audit(&relay.timeline().unwrap().log().unwrap(), &Options::default()).unwrap();
+            let audit = audit(&candidate.in_ticks().unwrap().log().unwrap(), &Options::default()).unwrap();
             let levels: Vec<u64> = audit.final_states.iter().map(|(_, state)| state.l).collect();
-            assert_eq!(u64::from(relay.lag().unwrap().spread), levels.iter().max().unwrap() - levels[0]);
-            assert!(audit.bounds.printed.nb <= relay.bound(Form::Printed));
+            assert_eq!(u64::from(candidate.lag().unwrap().spread), levels.iter().max().unwrap() - levels[0]);
+            assert!(audit.bounds.printed.nb <= candidate.bound(Form::Printed));
         }
     }
 }

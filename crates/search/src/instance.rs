@@ -1,13 +1,13 @@
 //! An objective, a start and a stepsize in a form that is easy to vary and to shrink.
 
-use asyspa_claims::{Claim, Verdict};
+use asyspa_claims::Claim;
 use asyspa_model::Stepsize;
 use asyspa_model::words::{list, number};
 use asyspa_problems::ProblemSpec;
 use rand::RngExt;
 use rand::seq::{IndexedMutRandom, IndexedRandom};
 
-use crate::space::{Random, Score};
+use crate::space::Random;
 
 /// The kinds of summand, the simplest first, each with its formula.
 const KINDS: [(&str, &str); 3] =
@@ -21,14 +21,14 @@ const REACH: i32 = 50;
 
 /// A problem on the line, to be solved from 0 with ρ(k) = k^(−α). Its scale stands in for ρ's factor.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Setting {
+pub(crate) struct Instance {
     kind: usize,
     alpha: usize,
     scale: i32,
     centers: Vec<i32>,
 }
 
-impl Setting {
+impl Instance {
     pub const RANGE: &str = "abs, quadratic and Huber summands on the line, scaled by 1e-12 to 1e3, with \
                              ρ(k) = k^-α and α from 0.5 to 1";
 
@@ -111,21 +111,6 @@ impl Setting {
             ALPHAS[self.alpha]
         )
     }
-}
-
-/// Scores a claim about a limit or a rate by how slowly d² falls, beside the exponent that it promises.
-/// A climb makes for the runs that fall too slowly, and then wanders among them in search of a proof.
-pub(crate) fn slowness(claim: &Claim) -> Option<Score> {
-    /// Half of the promised exponent is slow enough.
-    const SLOW: f64 = std::f64::consts::LOG10_2;
-    let detail = |key| claim.details.get(key).and_then(serde_json::Value::as_f64);
-    let promised = detail("exponent").unwrap_or(1.0);
-    let load =
-        detail("fitted_exponent").map_or(f64::NEG_INFINITY, |fitted| (promised / fitted.max(1e-9)).log10());
-    // A run at rest next to the optimum has a flat fit, and is not slow.
-    let is_at_rest = claim.verdict == Verdict::Consistent && load > 1.0;
-    let load = if is_at_rest { f64::NEG_INFINITY } else { load };
-    Score::of(claim).map(|score| Score { log10_load: load, guide: load.min(SLOW), ..score })
 }
 
 /// What a search against a limit or an "exists c₀" can show.
