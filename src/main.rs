@@ -1,5 +1,6 @@
 //! The `asyspa` command.
 
+mod certificate_flags;
 mod commands;
 mod console;
 mod log_input;

@@ -48,6 +48,8 @@ pub struct Args {
     #[arg(long)]
     exhaustive: bool,
     #[command(flatten)]
+    certificates: crate::certificate_flags::CertificateFlags,
+    #[command(flatten)]
     run: RunFlags,
     #[command(flatten)]
     format: LogFormat,
@@ -91,6 +93,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     let mut options = args.run.options()?;
     options.exhaustive = args.exhaustive;
     options.require = args.require.iter().map(|name| name.trim().to_owned()).collect();
+    args.certificates.add_to(&mut options)?;
     let log = args.format.read_for(&args.logs, options.rule.as_ref())?;
     let mut audit = asyspa_claims::audit(&log, &options)?;
     audit.notes.extend(args.run.stepsize.iter().flat_map(|input| input.notes.clone()));

@@ -1,6 +1,7 @@
 //! The command, end to end.
 
 mod audit;
+mod bounds;
 mod demo;
 mod falsify;
 mod faults;

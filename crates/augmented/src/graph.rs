@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use nalgebra_sparse::{CooMatrix, CscMatrix};
 
 /// The most rows of a sparse matrix.
-const SPARSE_ROWS: usize = 10_000_000;
+pub(crate) const SPARSE_ROWS: usize = 10_000_000;
 /// The most rows of a dense matrix: 800 MB of `f64`.
 const DENSE_ROWS: usize = 10_000;
 
@@ -23,6 +23,10 @@ pub enum AugmentedError {
     Reversed { from: usize, to: usize },
     #[error("the matrix would have {rows} rows, and the limit is {limit}")]
     TooLarge { rows: usize, limit: usize },
+    #[error("at instant {instant} a weight is negative or the weights add up to more than 1, so the matrices are not stochastic")]
+    NotAnAverage { instant: usize },
+    #[error("the pulled channel has no matrices: {0}")]
+    Irreversible(String),
 }
 
 /// The real nodes of a run, each with a chain of virtual nodes in which its messages wait.
@@ -129,12 +133,12 @@ impl<'a> AugmentedGraph<'a> {
         (t + 1..=k).try_fold(self.sparse(t)?, |product, next| Ok(self.sparse::<S>(next)? * product))
     }
 
-    fn has_instant(&self, given: usize) -> Result<(), AugmentedError> {
+    pub(crate) fn has_instant(&self, given: usize) -> Result<(), AugmentedError> {
         let last = self.schedule.instants();
         if given > last { Err(AugmentedError::NoSuchInstant { given, last }) } else { Ok(()) }
     }
 
-    fn fits(&self, limit: usize) -> Result<(), AugmentedError> {
+    pub(crate) fn fits(&self, limit: usize) -> Result<(), AugmentedError> {
         let rows = self.size();
         if rows > limit { Err(AugmentedError::TooLarge { rows, limit }) } else { Ok(()) }
     }

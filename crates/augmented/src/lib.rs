@@ -34,14 +34,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod blocks;
+mod certificate;
 mod contraction;
 mod flow;
 mod graph;
+mod pulled;
 mod rate;
 mod sweep;
 
+pub use blocks::{Block, Blocks, Destination};
+pub use certificate::{BlockCertificate, Uncertified};
 pub use contraction::{Columns, Mixing, Product};
 pub use flow::{Flow, Routes, weights};
 pub use graph::{AugmentedError, AugmentedGraph};
+pub use pulled::{Pull, reversed};
 pub use rate::observed_rate;
 pub use sweep::BackwardSweep;

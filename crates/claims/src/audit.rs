@@ -37,6 +37,8 @@ pub struct Audit {
     pub final_states: Vec<(String, FinalState)>,
     /// How fast the run mixes, beside Lemma 2's constants.
     pub contraction: Contraction,
+    /// A bound on f − f* at one point, where the log has gradients and the constants of f are known.
+    pub certificate: Option<crate::Certificate>,
     /// Each node's sum of steps over the mean sum; empty when the log does not give the steps.
     #[serde(serialize_with = "as_map")]
     pub step_weights: Vec<(String, f64)>,
@@ -111,14 +113,15 @@ pub fn audit(log: &EventLog, options: &Options) -> Result<Audit, AuditError> {
         bounds: run.bounds,
         final_states: run.timing.last_updates.iter().enumerate().filter_map(final_state).collect(),
         contraction: run.contraction().clone(),
+        certificate: run.certificate()?.clone().ok(),
         step_weights: names
             .iter()
             .cloned()
             .zip(run.step_sums.iter().flat_map(|sums| sums.weights()))
             .collect(),
         claims,
+        notes: run.notes.iter().cloned().chain(run.certificate_note()?).collect(),
         findings: run.findings,
-        notes: run.notes,
         figures,
         schedule,
     })

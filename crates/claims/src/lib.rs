@@ -5,6 +5,7 @@
 //! [`judge_method`] does the same for a run of the generalized subgradient method.
 
 mod audit;
+mod certificate;
 mod claim;
 mod claims;
 mod coverage;
@@ -25,6 +26,7 @@ mod summary;
 mod test_runs;
 
 pub use audit::{Assumptions, Audit, FinalState, audit, check};
+pub use certificate::{Certificate, FunctionClass, Weighting, Window};
 pub use claim::{Claim, Form, Sharp, Statement, Verdict};
 pub use claims::statements;
 pub use error::AuditError;

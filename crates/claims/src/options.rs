@@ -29,6 +29,10 @@ pub struct Options {
     pub rtol: Option<f64>,
     /// Measure Φ(k,t) at every pair (k,t), and not at a sample.
     pub exhaustive: bool,
+    /// The instants in a block of the certificate of contraction, in place of a chosen number.
+    pub block: Option<usize>,
+    /// What is known of every f_i, for the accuracy certificate. It overrides the problem's constants.
+    pub function_class: crate::FunctionClass,
 }
 
 /// The limits of the paper's Assumptions 2 and 3 that a system was meant to keep to.

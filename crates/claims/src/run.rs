@@ -46,6 +46,7 @@ pub(crate) struct Run<'a> {
     pub descent: Result<Descent, &'static str>,
     pub notes: Vec<String>,
     contraction: OnceLock<Contraction>,
+    pub certificate: OnceLock<Result<crate::Certificate, crate::certificate::Refusal>>,
 }
 
 impl<'a> Run<'a> {
@@ -102,6 +103,7 @@ impl<'a> Run<'a> {
             step_sums: StepSums::of(schedule, &replay.steps),
             ignores_counter: replayer.is_naive() && !replay.steps.is_empty() && counters.jump.value > 1,
             contraction: OnceLock::new(),
+            certificate: OnceLock::new(),
             descent: Err("It is not measured yet."),
             log,
             schedule,

@@ -154,7 +154,7 @@ fn counters(plan: &Plan, shares: &[u64], history: &History) -> Evidence {
     Ok(format!("no increment and no difference of two counters exceeds {}", history[2].sigma2))
 }
 
-/// The β of ‖ε(k)‖ ∝ k^(−β), or `None` if there is no noise.
+/// The β of ‖ε(k)‖ ∝ k^(−β), which is infinite for a noise that ends, or `None` if there is no noise.
 fn noise_decay(plan: &Plan, history: &History) -> Result<Option<f64>, String> {
     let alpha = plan.stepsize.alpha();
     let recorded = matches!(plan.noise, Noise::Points { .. });
@@ -163,8 +163,10 @@ fn noise_decay(plan: &Plan, history: &History) -> Result<Option<f64>, String> {
     }
     // A stale point trails x(k) by a few steps, which shrink as ρ does.
     let stale = (recorded || plan.order == Order::Full).then_some(alpha);
-    let added =
-        plan.noise.radius().filter(|radius| radius.size > 0.0).map(|radius| radius.decay.unwrap_or(alpha));
+    let added = match &plan.noise {
+        Noise::Fixed { size, .. } => Some(if size.scale() == 0.0 { f64::INFINITY } else { size.alpha() }),
+        noise => noise.radius().filter(|radius| radius.size > 0.0).map(|radius| radius.decay.unwrap_or(alpha)),
+    };
     Ok(stale.into_iter().chain(added).reduce(f64::min).filter(|_| history[2].c_epsilon > 0.0))
 }
 
@@ -172,7 +174,9 @@ fn summable_noise(plan: &Plan, history: &History) -> Evidence {
     let Some(decay) = noise_decay(plan, history)? else { return Ok("there is no noise".into()) };
     let together = plan.stepsize.alpha() + decay;
     let shown = number(together);
-    if together > 1.0 {
+    if together.is_infinite() || plan.stepsize.scale() == 0.0 {
+        Ok("ρ(k)‖ε(k)‖ is 0 from some step on".into())
+    } else if together > 1.0 {
         Ok(format!("ρ(k)‖ε(k)‖ falls as k^-{shown}, so its sum is finite"))
     } else {
         Err(format!("ρ(k)‖ε(k)‖ falls only as k^-{shown}, so its sum is infinite"))

@@ -24,6 +24,13 @@ pub enum Noise {
         /// x(k) + ε(k), one for each step.
         points: Vec<Vec<f64>>,
     },
+    /// Always in one direction.
+    Fixed {
+        /// The direction, of any length.
+        direction: Vec<f64>,
+        /// ‖ε(k)‖, written as a stepsize is.
+        size: Stepsize,
+    },
 }
 
 /// The norm of a noise: `size`·ρ(k), or `size`·k^(−`decay`) when a decay is given.
@@ -53,7 +60,7 @@ impl Noise {
     pub(crate) fn radius(&self) -> Option<Radius> {
         match self {
             Self::Random(radius) | Self::Adversarial(radius) => Some(*radius),
-            Self::None | Self::Points { .. } => None,
+            Self::None | Self::Points { .. } | Self::Fixed { .. } => None,
         }
     }
 }
@@ -92,6 +99,7 @@ impl<'a, S: Scalar> Disturber<'a, S> {
                 point.iter_mut().zip(&points[k as usize - 1]).for_each(|(to, from)| *to = S::of(*from));
                 return;
             }
+            Noise::Fixed { direction, size } => return shift(point, direction, size.at(k)),
             Noise::Random(radius) => {
                 self.direction.fill_with(|| StandardNormal.sample(&mut self.rng));
                 radius.at(k, &self.stepsize)

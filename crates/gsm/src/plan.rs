@@ -109,6 +109,9 @@ impl Plan {
                 "the size and the decay of the noise must be finite and not negative".into()
             })?;
         }
+        if let Noise::Fixed { direction, .. } = &self.noise {
+            check_point("the direction of the noise", direction, dimension)?;
+        }
         if let Noise::Points { points } = &self.noise {
             ensure(points.len() as u64 >= self.steps, || {
                 format!("the noise lists {} points, too few for {} steps", points.len(), self.steps)

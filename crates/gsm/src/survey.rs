@@ -19,6 +19,10 @@ pub struct Constants {
     pub c: f64,
     /// c_ε: the largest ‖ε(k)‖/ρ(k).
     pub c_epsilon: f64,
+    /// Σρ(k)‖ε(k)‖, which Assumption 4(c) keeps finite.
+    pub noise_by_rho: f64,
+    /// Σa_k‖ε(k)‖, which the proof of Theorem 1 needs finite.
+    pub noise_by_step: f64,
     /// d(x(1)).
     pub d: f64,
     /// How far from that optimum any x(k) or x(k) + ε(k) lies.
@@ -57,7 +61,10 @@ impl Survey {
             balance.push(step.node, step.increment);
             let noise = distance(step.point, step.x);
             if noise > 0.0 {
-                so_far.c_epsilon = so_far.c_epsilon.max(noise / plan.stepsize.at(step.k));
+                let rho = plan.stepsize.at(step.k);
+                so_far.c_epsilon = so_far.c_epsilon.max(noise / rho);
+                so_far.noise_by_rho += rho * noise;
+                so_far.noise_by_step += step.size * noise;
                 widen(&mut so_far.radius, distance(step.point, &optimum));
             }
             widen(&mut so_far.radius, distance(step.x, &optimum));

@@ -2,6 +2,7 @@
 
 mod claim_rows;
 mod diagram;
+mod exact_certificate;
 mod folder;
 mod matrices;
 mod message;

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 
 use asyspa_augmented::{AugmentedError, AugmentedGraph, Routes};
 use asyspa_files::{FileError, escape};
+use asyspa_log::Schedule;
 use nalgebra_sparse::CscMatrix;
 
 use crate::Folder;
@@ -29,6 +30,8 @@ pub enum ExportError {
          {ENTRIES} entries): narrow the range with --from and --to, or cut the log"
     )]
     TooLarge { matrices: usize, rows: usize },
+    #[error("this log is too long for a certificate in exact fractions: lower --block, or cut the log")]
+    TooLongForFractions,
 }
 
 impl Folder<'_> {
@@ -40,6 +43,35 @@ impl Folder<'_> {
         names: &[String],
         instants: RangeInclusive<usize>,
     ) -> Result<(), ExportError> {
+        let schedule = graph.schedule();
+        let title = |k| format!("A({k}), which takes y({k}) to y({})", k + 1);
+        self.add_products(graph, names, instants.clone(), title, |k, t| graph.product(k, t))?;
+        Ok(self.add("instants.csv", instant_table(schedule, names, *instants.start()..=instants.end() + 1))?)
+    }
+
+    /// The same files for a pulled channel of `schedule`, with row-stochastic matrices. `graph` is that
+    /// of its [`asyspa_augmented::reversed`] schedule.
+    pub fn add_pulled_matrices(
+        &mut self,
+        schedule: &Schedule,
+        graph: AugmentedGraph<'_>,
+        names: &[String],
+        instants: RangeInclusive<usize>,
+    ) -> Result<(), ExportError> {
+        let title = |k| format!("A({k}), which takes the values before instant {k} to those after it");
+        self.add_products(graph, names, instants.clone(), title, |k, t| graph.pulled_product(k, t))?;
+        Ok(self.add("instants.csv", instant_table(schedule, names, instants))?)
+    }
+
+    /// `product(k, t)` is A(k) ⋯ A(t).
+    fn add_products(
+        &mut self,
+        graph: AugmentedGraph<'_>,
+        names: &[String],
+        instants: RangeInclusive<usize>,
+        title: impl Fn(usize) -> String,
+        product: impl Fn(usize, usize) -> Result<CscMatrix<f64>, AugmentedError>,
+    ) -> Result<(), ExportError> {
         let (from, to) = (*instants.start(), *instants.end());
         let matrices = to.min(graph.schedule().instants()).saturating_sub(from) + 1;
         // A column of Φ has an entry for each row that holds mass.
@@ -49,19 +81,18 @@ impl Folder<'_> {
         }
         self.add(
             "phi.mtx",
-            matrix_market(&graph.product(to, from)?, &format!("Phi({to},{from}) = A({to}) ... A({from})")),
+            matrix_market(&product(to, from)?, &format!("Phi({to},{from}) = A({to}) ... A({from})")),
         )?;
         let mut edges = BTreeSet::new();
-        for k in instants.clone() {
-            let matrix = graph.sparse::<f64>(k)?;
+        for k in instants {
+            let matrix = product(k, k)?;
             edges.extend(matrix.triplet_iter().map(|(row, column, _)| (column, row)));
             self.add(
                 &format!("A_{k}.mtx"),
-                matrix_market(&matrix, &format!("A({k}), which takes y({k}) to y({})", k + 1)),
+                matrix_market(&matrix, &title(k)),
             )?;
         }
         self.add("rows.csv", row_table(graph, names))?;
-        self.add("instants.csv", instant_table(graph, names, from..=to + 1))?;
         Ok(self.add("graph.dot", dot(graph, names, &edges))?)
     }
 }
@@ -96,8 +127,7 @@ fn row_table(graph: AugmentedGraph<'_>, names: &[String]) -> String {
 }
 
 /// Which nodes update at each instant: the rows of ỹ(k) that are logged weights.
-fn instant_table(graph: AugmentedGraph<'_>, names: &[String], instants: RangeInclusive<usize>) -> String {
-    let schedule = graph.schedule();
+fn instant_table(schedule: &Schedule, names: &[String], instants: RangeInclusive<usize>) -> String {
     let mut text = "k,time,node,row\n".to_owned();
     for update in instants.flat_map(|k| &schedule.updates()[schedule.updates_at(k)]) {
         let node = update.node();

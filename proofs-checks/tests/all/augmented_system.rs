@@ -112,7 +112,8 @@ fn a_split_that_makes_mass_violates_it() {
             .fault(fault)
             .log(&mut log)
             .run()?;
-        prop_assert!(both_forms("augmented-system", &log.finish()).iter().all(is_violated));
+        // The fault is the run's, so it is not held against the paper's form.
+        prop_assert_eq!(both_forms("augmented-system", &log.finish()).each_ref().map(is_violated), [false, true]);
         Ok(())
     });
 }

@@ -1,12 +1,12 @@
-//! Lemma 1(c), and the sharper bound D·b.
+//! Lemma 1(c), and the sharper bounds D·b and D(w − 1).
 
-use asyspa_claims::Claim;
+use asyspa_claims::{Claim, Verdict};
 use asyspa_model::{Digraph, Time};
 use asyspa_proofs_checks::generators::{TickSchedule, Trip, digraphs, timelines};
 use proptest::prelude::*;
 
 use crate::naive::{Naive, ceiling, spread};
-use crate::support::{both_forms, for_all, is_violated, refuted_as_printed};
+use crate::support::{both_forms, for_all, is_violated, refuted_as_printed, sharp, uniform};
 
 fn observed(claim: &Claim, part: &str) -> u64 {
     claim.details[part]["observed"].as_u64().unwrap()
@@ -37,6 +37,31 @@ fn all_three_bounds_and_each_step_of_their_proof_hold() {
         reached.sometimes("D·b is attained", observed(&repaired, "l_spread") == sharp as u64);
         Ok(())
     });
+}
+
+#[test]
+fn with_every_node_updating_within_w_the_spread_is_at_most_d_times_w_minus_one() {
+    for_all(400, timelines(2..=5, 3..=14), |timeline, reached| {
+        let log = timeline.log()?;
+        let (judged, run) = (sharp("counter-spread", &log), Naive::of(&log));
+        let made = run.messages.iter().filter(|message| message.source.is_some());
+        let b = made.map(|message| run.due(message) - run.sent(message)).max().unwrap();
+        let (diameter, window) = (timeline.graph().diameter().unwrap(), b.max(run.b1().unwrap()));
+        let widest = run.counters().iter().map(|levels| spread(levels)).max().unwrap() as usize;
+        let bound = diameter * (window - 1);
+        prop_assert!(widest <= bound && judged.verdict != Verdict::Violated);
+        prop_assert_eq!([judged.observed, judged.bound], [widest, bound].map(|side| Some(side as f64)));
+        reached.sometimes("it is attained above 0", widest == bound && bound > 0);
+        reached.sometimes("b in the place of w fails", widest > diameter * (b - 1));
+        Ok(())
+    });
+}
+
+#[test]
+fn in_exact_lockstep_the_bound_is_zero() {
+    let ring = asyspa_model::Topology::Ring(1).build(5, 0);
+    let judged = sharp("counter-spread", &uniform(ring, vec![(1..=9).collect(); 5], Trip::default()).log().unwrap());
+    assert_eq!((judged.verdict, judged.bound), (Verdict::Holds, Some(0.0)));
 }
 
 /// The number of links from `source` to each node.

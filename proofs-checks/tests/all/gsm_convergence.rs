@@ -140,6 +140,23 @@ fn the_key_inequality_holds() {
     });
 }
 
+/// Step 4 needs δ(k) → 0, which follows from |δ| ≤ c·d·(the steps that the nodes are behind).
+#[test]
+fn delta_is_small_beside_the_squared_distance() {
+    for_all(200, method_runs(1..=4, 60..=60), |run, reached| {
+        let run = in_f64(&run);
+        let constants = run.survey.constants;
+        for step in &run.steps {
+            let slowest = step.counters.iter().min().unwrap();
+            let behind = (run.f.nodes() as u64 * (constants.sigma2 + 1)) as f64 * run.rho.at(slowest + 1);
+            let (twice, d) = (2.0 * delta(&run, step, &step.x).abs(), distance(&step.x, &run.optimum));
+            prop_assert!(twice <= d * d / 2.0 + 2.0 * (constants.c * behind).powi(2));
+            reached.sometimes("it fails without the term in ρ²", twice > d * d / 2.0);
+        }
+        Ok(())
+    });
+}
+
 #[test]
 fn assumption_4b_implies_4a() {
     for_all(200, method_runs(1..=4, 60..=60), |run, reached| {
@@ -155,16 +172,18 @@ fn assumption_4b_implies_4a() {
 /// ρ(⌈k/2⌉), so noise just after a steep drop of ρ is cheap for Assumption 4(c) and still moves x.
 #[test]
 fn as_printed_it_fails_for_a_stepsize_with_ever_steeper_drops() {
+    let run = RunFile::parse(include_str!("../../../examples/gsm/steep-drops.toml")).unwrap();
     let drops: Vec<u64> = (1..=6).map(|j| 1 << (j * (j + 1) / 2)).collect();
-    let rho = |t: u64| 1.0 / *drops.iter().find(|&&drop| t <= drop).unwrap() as f64;
-    let (mut x, mut weighed_noise) = (0.0f64, 0.0);
     let mut after_noise = Vec::new();
-    for k in 1..=2 * drops[4] {
-        let noise = if drops.iter().any(|&drop| drop < k && k <= 2 * drop) { -1.0 } else { 0.0 };
-        weighed_noise += rho(k) * -noise;
-        x -= rho(k.div_ceil(2)) * (x + noise).signum();
-        after_noise.extend(drops.contains(&(k / 2)).then_some(x).filter(|_| k % 2 == 0));
+    for (drop, next) in drops.iter().zip(&drops[1..]) {
+        assert_eq!([*drop, drop + 1].map(|t| run.method.stepsize.at(t)), [1.0 / *drop as f64, 1.0 / *next as f64]);
+        let mut until_then = run.clone();
+        until_then.method.steps = 2 * drop;
+        after_noise.push(judged(&until_then).x[0]);
     }
-    assert!(weighed_noise < 0.5);
     assert!(after_noise[1..].iter().all(|&x| x > 0.8), "{after_noise:?}");
+    let report = judged(&run);
+    assert_eq!([report.observed.noise_by_rho, report.observed.noise_by_step], [0.5 - 1.0 / 64.0, 5.0]);
+    assert!(report.hypotheses.stepsize.holds && report.hypotheses.summable_noise.holds);
+    assert_eq!(forms(&report, "gsm-convergence").map(|claim| claim.verdict), [Verdict::Unknown; 2]);
 }

@@ -56,3 +56,20 @@ fn at_the_excluded_pair_the_exponent_is_four_times_c_h() {
         Ok(())
     });
 }
+
+#[test]
+fn at_that_pair_a_long_enough_step_restores_the_rate() {
+    for_all(30, (1..=40, orders(3)), |(tenths, (order, increments)), reached| {
+        // Three quadratics have c_h = 3/2, so 2a·c_h is 3a.
+        let product = f64::from(tenths) / 10.0;
+        let mut plan = Plan::new(Stepsize::new(product / 3.0, 0.0, 1.0)?, 20_000, vec![9.0]);
+        (plan.order, plan.increments) = (order, increments);
+        let problem = ProblemSpec::new("quadratic").with("centers", vec![0.0, 1.0, 5.0]);
+        let [_, repaired] = forms(&judged(&RunFile::new(problem, plan)), "gsm-holder-rate");
+        let expected = if tenths > 10 { Verdict::Consistent } else { Verdict::NotApplicable };
+        prop_assert_eq!(repaired.verdict, expected, "{}", repaired.message);
+        let fitted = detail(&repaired, "fitted_exponent");
+        reached.sometimes("without the condition the rate fails", fitted.is_some_and(|fitted| fitted < 0.9));
+        Ok(())
+    });
+}

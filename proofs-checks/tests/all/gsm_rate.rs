@@ -11,9 +11,13 @@ use crate::support::{for_all, is_violated};
 #[test]
 fn the_repaired_bound_holds_where_the_printed_one_fails() {
     for_all(1500, method_runs(1..=4, 1..=200), |run, reached| {
-        let [printed, repaired] = forms(&judged(&run), "gsm-rate");
+        let report = judged(&run);
+        let [printed, repaired] = forms(&report, "gsm-rate");
         prop_assert!(!is_violated(&repaired), "{}", repaired.message);
         reached.sometimes("the printed bound fails", is_violated(&printed));
+        // A run with ρ = a/k^α on f is the paper's run on a·f.
+        let (sigma, c) = (report.observed.sigma() as f64, report.observed.c * report.stepsize.scale());
+        prop_assert!(12.0 * sigma.powi(5) * c * c < 1.0 || !is_violated(&printed));
         let schedule = &repaired.details["schedule"];
         let load = schedule["tightest"]["gap"].as_f64().zip(schedule["tightest"]["bound"].as_f64());
         reached.sometimes("the schedule bound says something", schedule["verdict"] == "holds");
@@ -75,6 +79,8 @@ fn the_schedule_bound_implies_the_repaired_one() {
         for (bounds, k) in running(&run).chunks_exact(run.sigma()).zip(1..).skip(1) {
             let (schedule, [printed, repaired]) = (bounds[bounds.len() - 1].unwrap(), rate.at(k));
             prop_assert!(schedule <= repaired);
+            let c = run.survey.constants.c * run.rho.scale();
+            prop_assert!(c < 0.052 || schedule <= printed);
             reached.sometimes("it does not imply the printed one", schedule > printed);
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use asyspa_claims::{Audit, Claim, Options, Verdict, audit, check};
+use asyspa_claims::{Audit, Claim, Options, Sharp, Verdict, audit, check};
 use asyspa_log::{EventLog, ReadOptions};
 use asyspa_model::{Digraph, Time};
 use asyspa_problems::Abs;
@@ -51,6 +51,12 @@ pub fn for_all<S: Strategy + Send>(
 /// The audit's verdicts on a claim: as printed, and as repaired.
 pub fn both_forms(id: &str, log: &EventLog) -> [Claim; 2] {
     check(id, log, &Options::default()).unwrap().try_into().unwrap()
+}
+
+/// The sharp form of a claim.
+pub fn sharp(id: &str, log: &EventLog) -> Sharp {
+    let [_, repaired] = both_forms(id, log);
+    repaired.sharp.unwrap()
 }
 
 pub fn is_violated(claim: &Claim) -> bool {

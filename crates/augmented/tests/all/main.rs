@@ -2,5 +2,6 @@
 
 mod matrices;
 mod products;
+mod pulled;
 mod rates;
 mod support;

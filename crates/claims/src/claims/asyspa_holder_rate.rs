@@ -6,7 +6,7 @@
 use asyspa_log::LogError;
 
 use super::{Check, Definition, Outcome};
-use crate::rates::{Descent, excluded, holder_rate};
+use crate::rates::{Descent, excluded, holder_rate, shared_among};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
@@ -19,7 +19,7 @@ const STATEMENT: Statement = Statement {
     hypotheses: "Assumptions 1(a), 1(c), 2 and 3, ρ(k) = k^(−α) with 0.5 ≤ α ≤ 1, and a Hölder bound with \
                  0.5 ≤ θ ≤ 1, read on a bounded set that holds the run.",
     printed: "If each f_i has the Hölder bound, there is a c_b with d(z_i(k))² ≤ c_b k^(−2θα) for every i and k.",
-    repaired: "The same if the sum f has the Hölder bound, except for θ = ½ with α = 1.",
+    repaired: "The same if the sum f has the Hölder bound, and 2a·c_h > n in the one case θ = ½ with ρ(k) = a/k.",
     status: "assumes the Hölder bound of each f_i, and needs it of f",
 };
 
@@ -37,6 +37,7 @@ fn claim(run: &Run<'_>, form: Form) -> Claim {
         (Err(missing), _) => return say(Verdict::Unknown, missing),
     };
     let covered = rho.is_power_law() && rho.scale() > 0.0 && (0.5..=1.0).contains(&rho.alpha());
+    let of_mean = shared_among(rho, run.observed.nodes);
     let summands =
         form == Form::Repaired || run.problem.as_ref().is_some_and(|problem| problem.summands_are_holder());
     let unmet = run
@@ -46,10 +47,10 @@ fn claim(run: &Run<'_>, form: Form) -> Claim {
                 .then(|| format!("The theorem needs ρ(k) = a/k^α with 0.5 ≤ α ≤ 1, and this run has {rho}."))
         })
         .or_else(|| (!summands).then(|| "Not every f_i has a Hölder bound of its own.".to_owned()))
-        .or_else(|| excluded(form, descent.holder?, rho.alpha()))
+        .or_else(|| excluded(form, descent.holder?, of_mean))
         .map(|reason| say(Verdict::NotApplicable, &reason));
     match descent.holder {
-        Some(holder) => holder_rate(&STATEMENT, form, &descent.trend, holder, rho.alpha(), unmet),
+        Some(holder) => holder_rate(&STATEMENT, form, &descent.trend, holder, of_mean, unmet),
         None => unmet.unwrap_or_else(|| say(Verdict::Unknown, "No Hölder bound is known for this problem.")),
     }
 }

@@ -1,7 +1,7 @@
 //! `asyspa-rate`, Theorem 4(a): each node's best gap after bk instants is O(n^(2nb)/s(k)).
 //!
 //! The printed bound scales as c², so it fails for small c, and is otherwise astronomically large. The
-//! repaired form is the schedule bound for x̄.
+//! repaired form is the schedule bound for x̄, and the sharp one the accuracy certificate.
 
 use asyspa_gsm::RateBound;
 use asyspa_log::LogError;
@@ -11,9 +11,9 @@ use asyspa_model::{Figure, Role, Series, Stepsize, Trace};
 use super::{Check, Definition, Outcome};
 use crate::hypothesis::Hypothesis;
 use crate::measure::LemmaTwo;
-use crate::rates::{Descent, Race, gap_figure};
+use crate::rates::{Descent, GapCheck, gap_figure};
 use crate::run::Run;
-use crate::{Claim, Form, Place, Statement, Verdict};
+use crate::{Certificate, Claim, Form, Place, Statement, Verdict};
 
 pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
 
@@ -27,7 +27,8 @@ const STATEMENT: Statement = Statement {
     printed: "The best gap of z_i(1), …, z_i(bk) is at most (4b³c/s(k)) (2(c_ε + 3b²c)/(2α − 1) + 3b²c·d²) for \
               every i. When α = 0.5 it is at most (ln k/√k) (8b³c·c_ε + 12b⁵c²(d² + 2)).",
     repaired: "x̄ = 1ᵀx̃/n follows the generalized subgradient method with r_i = l_i − 1, the stepsize ρ/n and \
-               ε = z_i − x̄, so its best gap is at most that run's schedule bound.",
+               ε = z_i − x̄, so its best gap is at most that run's schedule bound. Sharply, the logged \
+               gradients bound the gap at a weighted mean of the z, under any rule.",
     status: "false for small c, as gsm-rate is",
 };
 
@@ -44,8 +45,31 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
             .unwrap_or_else(|(verdict, reason)| (Claim::new(&STATEMENT, form, verdict, reason), None))
     });
     let descent = run.descent.as_ref().ok().filter(|descent| !descent.checkpoints.is_empty());
-    let figures = descent.map(|descent| figure(run, descent, [near, far])).into_iter().collect();
-    Ok(Outcome { claims: vec![printed, repaired], figures })
+    let certificate = run.certificate()?;
+    let figures = descent.map(|descent| figure(run, descent, [near, far], certificate.as_ref().ok()));
+    let sharp = match certificate {
+        Ok(certificate) => judge_certificate(run, certificate),
+        Err(refusal) => Claim::new(&STATEMENT, Form::Repaired, refusal.verdict, &refusal.reason),
+    };
+    let outcome = Outcome { claims: vec![printed, repaired], figures: figures.into_iter().collect() };
+    Ok(outcome.sharpened("accuracy certificate", sharp))
+}
+
+fn judge_certificate(run: &Run<'_>, certificate: &Certificate) -> Claim {
+    let claim = |verdict, message: String| Claim::new(&STATEMENT, Form::Repaired, verdict, message);
+    let bound = number(certificate.bound);
+    let Some(gap) = certificate.gap else {
+        let message = format!("The certificate is {bound}. To set the true gap beside it, pass --problem FILE.");
+        return Claim { bound: Some(certificate.bound), ..claim(Verdict::Unknown, message) };
+    };
+    let figures = |relation| format!("The gap at the certificate's point is {} {relation} {bound}", number(gap));
+    let first_gap = run.descent.as_ref().ok().and_then(|descent| descent.checkpoints.first()).map(|first| first.gap);
+    let judged = match first_gap.filter(|&first| first > 0.0 && first <= certificate.bound) {
+        _ if certificate.is_exceeded(run) => claim(Verdict::Violated, format!("{}.", figures(">"))),
+        Some(first) => claim(Verdict::Vacuous, format!("{}, but it was {} at the start.", figures("≤"), number(first))),
+        None => claim(Verdict::Holds, format!("{}.", figures("≤"))),
+    };
+    judged.below(gap, certificate.bound).at(Place { k: Some(certificate.window.to as u64), ..Place::default() })
 }
 
 fn check_form(run: &Run<'_>, form: Form) -> Checked {
@@ -83,14 +107,14 @@ fn repaired(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
         .checkpoints
         .first()
         .ok_or_else(|| unknown("The log does not give x̄: log `x` on each `init`."))?;
-    let mut race = Race::new(first.gap, descent.optimal_value);
+    let mut checked = GapCheck::new(first.gap, descent.optimal_value);
     for point in &descent.checkpoints {
         if let Some(terms) = point.terms {
-            race.push(point.update as u64 + 1, point.gap, terms.value(descent.c, descent.d));
+            checked.push(point.update as u64 + 1, point.gap, terms.value(descent.c, descent.d));
         }
     }
     let (Some(claim), Some(tightest)) =
-        (race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "update"), race.tightest)
+        (checked.claim(&STATEMENT, Form::Repaired, "the schedule bound", "update"), checked.tightest)
     else {
         return Err(unknown(
             "x̄ cannot be followed until every node has updated: log `x` or `grad` on each update.",
@@ -104,10 +128,10 @@ fn repaired(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
         .at(run.place_of_update(tightest.k as usize - 1))
         .with("c", descent.c)
         .with("d", descent.d)
-        .with("gap", race.last.map(|last| last.gap))
-        .with("schedule_bound", race.last.map(|last| last.bound))
+        .with("gap", checked.last.map(|last| last.gap))
+        .with("schedule_bound", checked.last.map(|last| last.bound))
         .with("node_gaps", gaps);
-    Ok((claim, race.series("schedule bound")))
+    Ok((claim, checked.series("schedule bound")))
 }
 
 fn printed(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
@@ -123,13 +147,13 @@ fn printed(run: &Run<'_>, descent: &Descent, rho: Stepsize) -> Checked {
     })?;
 
     let log10_bound = |k| log10_printed(run.observed.nodes as f64, b as f64, &lemma, descent, rho, k);
-    let (mut race, mut curve) = (Race::new(first.gap, descent.optimal_value), Trace::geometric());
+    let (mut checked, mut curve) = (GapCheck::new(first.gap, descent.optimal_value), Trace::geometric());
     for (&(_, gap), k) in descent.laggards.iter().zip(1..).skip(1) {
-        race.push(k * b, gap, 10f64.powf(log10_bound(k)));
+        checked.push(k * b, gap, 10f64.powf(log10_bound(k)));
         curve.push(run.schedule.updates_at((k * b) as usize).end as f64, log10_bound(k));
     }
     let (Some(mut claim), Some(tightest)) =
-        (race.claim(&STATEMENT, Form::Printed, "the bound", "instant"), race.tightest)
+        (checked.claim(&STATEMENT, Form::Printed, "the bound", "instant"), checked.tightest)
     else {
         return Err(unknown("No instant was checked."));
     };
@@ -169,13 +193,17 @@ fn log10_printed(nodes: f64, b: f64, lemma: &LemmaTwo, descent: &Descent, rho: S
     moderate.log10() + log10_noise + 2.0 * descent.c.log10()
 }
 
-fn figure(run: &Run<'_>, descent: &Descent, bounds: [Option<Series>; 2]) -> Figure {
+fn figure(run: &Run<'_>, descent: &Descent, bounds: [Option<Series>; 2], certificate: Option<&Certificate>) -> Figure {
     let mut gaps = Trace::geometric();
     descent.checkpoints.iter().for_each(|point| gaps.push(point.update as f64 + 1.0, point.gap));
     let gaps = Series::new("best gap of x̄ so far", Role::Data, gaps.points());
     let updates = run.observed.updates;
     let evaluated = descent.sampled.unwrap_or(updates);
-    gap_figure("asyspa-rate", "update", gaps, bounds).captioned(format!(
+    let figure = gap_figure("asyspa-rate", "update", gaps, bounds).captioned(format!(
         "x̄ is the network's mean. f was evaluated at {evaluated} of the {updates} updates."
-    ))
+    ));
+    let Some(certificate) = certificate else { return figure };
+    let mark = |label, value: Option<f64>| Some(Series::new(label, Role::Marks, vec![(updates as f64, value?)]));
+    let marks = [mark("sharp: accuracy certificate", Some(certificate.bound)), mark("gap at the certificate's point", certificate.gap)];
+    marks.into_iter().flatten().fold(figure, Figure::with)
 }

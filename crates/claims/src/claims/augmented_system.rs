@@ -36,6 +36,10 @@ fn judge(run: &Run<'_>, form: Form) -> Claim {
             number(first.difference),
             number(first.tolerance)
         );
+        // The identity is exact, so a mismatch is the run's fault and never the paper's.
+        if form == Form::Printed {
+            return claim(Verdict::NotApplicable, format!("The run does not follow the update rule. {message}"));
+        }
         return claim(Verdict::Violated, message)
             .below(first.difference, first.tolerance)
             .at(place(first.turn));

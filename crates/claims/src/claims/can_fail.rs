@@ -4,9 +4,9 @@
 use asyspa_gsm::Plan;
 use asyspa_problems::{Problem, ProblemSpec};
 
-use super::{ALL, contraction};
+use super::{ALL, contraction, weight_floor};
 use crate::Verdict::{Consistent, Holds, NotApplicable, Unknown, Vacuous, Violated};
-use crate::measure::LemmaTwo;
+use crate::measure::{LemmaTwo, PolynomialBound};
 use crate::rates::Trial;
 use crate::run::Run;
 use crate::test_runs::on_ring;
@@ -47,7 +47,10 @@ fn a_weight_just_below_the_floor_is_violated() {
 
 #[test]
 fn a_spread_above_the_diameter_times_b_is_violated() {
-    let with_spread = |spread| verdict("counter-spread", |run| run.counters.spread.value = spread);
+    let with_spread = |spread| {
+        // A longer b₁ keeps D(w − 1) out of the way.
+        verdict("counter-spread", |run| (run.counters.spread.value, run.observed.b1) = (spread, Some(3)))
+    };
     assert_eq!([with_spread(5), with_spread(6)], [Holds, Violated]);
 }
 
@@ -117,10 +120,51 @@ fn only_dobrushins_coefficient_can_violate_the_contraction() {
 }
 
 #[test]
-fn a_floor_below_every_f64_is_vacuous() {
-    // 6^−395 is the last power that is a normal f64.
-    let with_nb = |nb| verdict("weight-floor", |run| run.bounds.repaired.nb = Some(nb));
-    assert_eq!([with_nb(395), with_nb(396)], [Holds, Vacuous]);
+fn a_floor_below_every_f64_or_below_the_kept_shares_is_vacuous() {
+    let with_nb = |rounds, nb| {
+        on_ring(rounds, |run| {
+            run.bounds.repaired.nb = Some(nb);
+            weight_floor::CLAIM.check_log(run).unwrap().unwrap().claims[1].verdict
+        })
+    };
+    // 6^−395 is the last power that is a normal f64, and 6^−154 the last above 2^−400.
+    assert_eq!([with_nb(1100, 395), with_nb(1100, 396)], [Holds, Vacuous]);
+    assert_eq!([with_nb(400, 154), with_nb(400, 155)], [Holds, Vacuous]);
+}
+
+#[test]
+fn each_sharp_form_fails_with_a_spoiled_measure_and_takes_the_repaired_one_with_it() {
+    let both = |id, spoil: fn(&mut Run<'_>)| {
+        let claims = forms(id, spoil);
+        [claims[0].sharp.as_ref().unwrap().verdict, claims[1].verdict]
+    };
+    for id in ["counter-spread", "contraction", "weight-floor", "consensus", "asyspa-rate"] {
+        assert_eq!(both(id, |_| ())[0], Holds, "{id}");
+    }
+    assert_eq!(both("counter-spread", |run| run.counters.spread.value = 1), [Violated; 2]);
+    assert_eq!(both("weight-floor", |run| run.weights[run.lightest] = 1e-9), [Violated; 2]);
+    let spoil_bound = |run: &mut Run<'_>| {
+        run.certificate().unwrap();
+        run.certificate.get_mut().unwrap().as_mut().unwrap().bound = -1e-9;
+    };
+    assert_eq!(both("asyspa-rate", spoil_bound), [Violated; 2]);
+}
+
+#[test]
+fn a_distance_above_the_certificate_or_the_polynomial_bound_is_violated() {
+    on_ring(400, |run| {
+        let mut measured = run.contraction().clone();
+        let (certificate, polynomial) = (measured.certificate.clone().unwrap(), PolynomialBound::of(run).unwrap());
+        measured.curves.truncate(1);
+        for (factor, expected) in [(0.999, Holds), (1.001, Violated)] {
+            let point = |lag, distance| vec![CurvePoint { lag, distance, dobrushin: 0.0 }];
+            measured.curves[0].points = point(250, factor * certificate.bound(250, 0));
+            assert_eq!(contraction::judge_certificate(run, &measured).verdict, expected);
+            measured.curves[0].points = point(400, factor * 10f64.powf(polynomial.log10_bound(400)));
+            let claim = Claim::new(&contraction::CLAIM.statement, Form::Repaired, Holds, "");
+            assert_eq!(contraction::with_polynomial(claim, polynomial, &measured).verdict, expected);
+        }
+    });
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Lemma 1(c): the counters l_i stay within nb of each other. False with the printed b, first at
-//! five nodes, and loose with the repaired one: the graph's diameter times the observed b is enough,
-//! and is attained on every graph. A jump is at most the spread plus one, so it needs no sharp check.
+//! five nodes, and loose with the repaired one. With D the graph's diameter, the spread is at most D·b
+//! for the observed b, and D(w − 1) if every node also updates within w ≥ b instants. A jump is at most
+//! the spread plus one, so it needs no sharp check.
 
 use asyspa_log::LogError;
 use asyspa_model::{Axis, Figure, Role, Series};
@@ -8,6 +9,7 @@ use asyspa_model::{Axis, Figure, Role, Series};
 use super::lemma_one::{self, Part};
 use super::{Check, Definition, Outcome};
 use crate::hypothesis::Hypothesis;
+use crate::measure::{diameter, unsent_updates};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
@@ -20,29 +22,29 @@ const STATEMENT: Statement = Statement {
     hypotheses: "A strongly connected graph, Assumptions 2 and 3, and a broadcast after every update.",
     printed: "|lᵢ(k) − lⱼ(k)| ≤ nb and 0 ≤ lᵢ(k+1) − lᵢ(k) ≤ nb + 1.",
     repaired: "The same with the repaired b. More sharply, D·b may replace nb, where D is the graph's diameter \
-               and every message is used within b instants.",
+               and every message is used within b instants; or D(w − 1), if every node also updates within w ≥ b.",
     status: "false with the printed b",
 };
 
-/// Finding the diameter may take about this many steps; past that, n − 1 stands in for it.
-const DIAMETER_BUDGET: usize = 100_000_000;
+const SHARP: &str = "D(w − 1)";
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     if let Some(reason) = run.unmet(Hypothesis::SCHEDULE) {
-        return Ok(Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason).with(figure(run, &[])));
+        let outcome = Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason);
+        return Ok(outcome.sharpened_alike(SHARP).with(figure(run, &[])));
     }
-    let sharp = SharpBound::of(run);
+    let paths = PathBounds::of(run);
     let outcome = Outcome::of(|form| {
         let claim = judge(run, form);
-        if form == Form::Repaired { sharp.add_to(claim, run.counters.spread.value) } else { claim }
+        if form == Form::Repaired { paths.add_to(claim, run.counters.spread.value) } else { claim }
     });
-    let [printed, repaired] = [run.bounds.printed.nb, run.bounds.repaired.nb];
     let bounds = [
-        ("nb, printed", printed),
-        ("nb, repaired", repaired),
-        ("diameter × observed b", Some(sharp.value())),
+        ("nb, printed", run.bounds.printed.nb),
+        ("nb, repaired", run.bounds.repaired.nb),
+        ("diameter × observed b", Some(paths.by_messages())),
+        ("sharp: D(w − 1)", Some(paths.sharp())),
     ];
-    Ok(outcome.with(figure(run, &bounds)))
+    Ok(outcome.sharpened(SHARP, paths.judge_sharp(run)).with(figure(run, &bounds)))
 }
 
 fn judge(run: &Run<'_>, form: Form) -> Claim {
@@ -65,42 +67,59 @@ fn judge(run: &Run<'_>, form: Form) -> Claim {
 
 /// The largest l, as it stood D·b instants ago, has reached every node by now, and has grown by at
 /// most one in each instant since.
-struct SharpBound {
+struct PathBounds {
     diameter: usize,
     /// The observed b, stretched over what the log's end leaves unused or unsent.
     window: usize,
+    /// w: the larger of that and the observed b₁.
+    full_window: usize,
 }
 
-impl SharpBound {
+impl PathBounds {
     fn of(run: &Run<'_>) -> Self {
-        let (schedule, nodes) = (run.schedule, run.observed.nodes);
-        let affordable = nodes.saturating_mul(run.graph.edges().count()) <= DIAMETER_BUDGET;
-        let diameter = affordable.then(|| run.graph.diameter()).flatten().unwrap_or(nodes - 1);
-        let unsent = run.timing.last_updates.iter().flatten().filter(|&&last| !run.broadcasts_fully(last));
-        let unsent_age =
-            unsent.map(|&last| schedule.instants() + 1 - schedule.updates()[last].instant()).max();
-        Self {
-            diameter,
-            window: run.observed.b.unwrap_or(0).max(run.timing.unused_age).max(unsent_age.unwrap_or(0)),
-        }
+        let unsent = unsent_updates(run).map(|update| run.observed.instants + 1 - update.instant());
+        let window = unsent.fold(run.observed.b.unwrap_or(0).max(run.timing.unused_age), usize::max);
+        Self { diameter: diameter(run), window, full_window: window.max(run.observed.b1.unwrap_or(1)) }
     }
 
-    fn value(&self) -> u64 {
+    fn by_messages(&self) -> u64 {
         self.diameter as u64 * self.window as u64
     }
 
+    /// On its way, that l has gained 1 in every w instants.
+    fn sharp(&self) -> u64 {
+        self.diameter as u64 * (self.full_window as u64 - 1)
+    }
+
+    fn judge_sharp(&self, run: &Run<'_>) -> Claim {
+        let (spread, bound) = (run.counters.spread, self.sharp());
+        let figures = |relation| {
+            format!("l-spread = {} {relation} {} × ({} − 1) = {bound}", spread.value, self.diameter, self.full_window)
+        };
+        let (verdict, message) = if spread.value > bound {
+            (Verdict::Violated, format!("{}.", figures(">")))
+        } else if bound >= run.observed.instants as u64 || run.observed.nodes == 1 {
+            (Verdict::Vacuous, format!("{}, but no log this small could exceed that.", figures("≤")))
+        } else {
+            (Verdict::Holds, format!("{}.", figures("≤")))
+        };
+        Claim::new(&STATEMENT, Form::Repaired, verdict, message)
+            .below(spread.value as f64, bound as f64)
+            .at(run.place_of_update(spread.at))
+    }
+
     fn add_to(&self, mut claim: Claim, spread: u64) -> Claim {
-        let relation = if spread <= self.value() { "≤" } else { ">" };
+        let relation = if spread <= self.by_messages() { "≤" } else { ">" };
         claim.message += &format!(
             " Sharper: l-spread {relation} diameter {} × b {} = {}.",
             self.diameter,
             self.window,
-            self.value()
+            self.by_messages()
         );
-        if spread > self.value() {
+        if spread > self.by_messages() {
             claim.verdict = Verdict::Violated;
         }
-        claim.with("sharp_bound", self.value()).with("diameter", self.diameter).with("window", self.window)
+        claim.with("sharp_bound", self.by_messages()).with("diameter", self.diameter).with("window", self.window)
     }
 }
 

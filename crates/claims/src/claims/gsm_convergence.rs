@@ -1,7 +1,9 @@
 //! `gsm-convergence`, Theorem 1: x(k) → x*.
 //!
-//! A limit, so a run gives evidence only. The two forms differ in how they weigh the noise, and for
-//! the stepsizes a/(k+b)^α that can be run here each condition implies the other.
+//! A limit, so a run gives evidence only. The two forms differ in how they weigh the noise, which
+//! matters only where ρ drops steeply. For a stepsize in pieces both sums are reported.
+
+use asyspa_model::words::number;
 
 use super::{Check, Definition, Outcome};
 use crate::Statement;
@@ -26,8 +28,16 @@ const STATEMENT: Statement = Statement {
 fn check(trial: &Trial) -> Outcome {
     let all = &trial.survey.hypotheses;
     let needed = [&all.stepsize, &all.subgradients, &all.order, &all.counters, &all.summable_noise];
-    Outcome::of(|form| match unmet(&STATEMENT, form, &needed) {
-        Some(unmet) => unmet.adding(&trial.trend.journey()),
-        None => convergence(&STATEMENT, form, &trial.trend),
+    let constants = &trial.survey.constants;
+    let sums = (!trial.plan.stepsize.is_power_law() && constants.noise_by_step > 0.0).then(|| {
+        let [printed, repaired] = [constants.noise_by_rho, constants.noise_by_step].map(number);
+        format!("The noise weighs {printed} in the printed Σρ(k)‖ε(k)‖, and {repaired} in the repaired Σa_k‖ε(k)‖.")
+    });
+    Outcome::of(|form| {
+        let claim = match unmet(&STATEMENT, form, &needed) {
+            Some(unmet) => unmet.adding(&trial.trend.journey()),
+            None => convergence(&STATEMENT, form, &trial.trend),
+        };
+        sums.iter().fold(claim, |claim, sums| claim.adding(sums))
     })
 }

@@ -8,7 +8,7 @@ use asyspa_model::words::number;
 use asyspa_problems::{Holder, Objective};
 
 use super::{Check, Definition, Outcome};
-use crate::rates::{Trial, excluded, holder_rate, is_slow_pair, unmet};
+use crate::rates::{Trial, excluded, holder_rate, may_be_slow, unmet};
 use crate::{Claim, Form, Statement, Verdict};
 
 pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Method(check) };
@@ -21,7 +21,7 @@ const STATEMENT: Statement = Statement {
                  0.5 ≤ θ ≤ 1. For θ < 1 this and bounded subgradients cannot both hold everywhere, so both are \
                  read on a bounded set that holds the run.",
     printed: "There is a c₀ with d(x(k))² ≤ c₀ k^(−2θα) for every k.",
-    repaired: "The same, except for θ = ½ with α = 1.",
+    repaired: "The same, if 2a·c_h > 1 in the one case θ = ½ with ρ(k) = a/k.",
     status: "on a bounded set, false at θ = ½, α = 1 when c_h is small",
 };
 
@@ -45,9 +45,9 @@ fn claim(trial: &Trial, form: Form) -> Claim {
             .unwrap_or_else(|| say(Verdict::Unknown, "No Hölder bound is known for this problem.".into()));
     };
     let settled = unmet
-        .or_else(|| excluded(form, holder, alpha).map(|reason| say(Verdict::NotApplicable, reason)))
+        .or_else(|| excluded(form, holder, rho).map(|reason| say(Verdict::NotApplicable, reason)))
         .or_else(|| refutation(trial, holder));
-    holder_rate(&STATEMENT, form, &trial.trend, holder, alpha, settled)
+    holder_rate(&STATEMENT, form, &trial.trend, holder, rho, settled)
 }
 
 /// On f = c_h‖x − x*‖² with ρ = a/k, step k multiplies x − x* by exactly 1 − 2a·c_h/k. So d² falls as
@@ -60,10 +60,11 @@ fn refutation(trial: &Trial, holder: Holder) -> Option<Claim> {
         && !matches!(plan.increments, Increments::Listed(_))
         && constants.c_epsilon == 0.0
         && plan.stepsize.shift() == 0.0;
-    let slow = is_slow_pair(holder, plan.stepsize.alpha()) && closed_form && exact < 1.0;
+    let slow = may_be_slow(holder, plan.stepsize) && closed_form && exact < 1.0;
     let fitted = trial.trend.exponent().filter(|&fitted| slow && fitted < 1.0)?;
     let message = format!(
-        "Each step multiplies d by exactly 1 − {}/k, so d² falls as k^-{} for ever and no c₀/k bounds it. \
+        "This refutes the theorem read on a bounded set; to the letter, its Assumption 1(c) fails here. \
+         Each step multiplies d by exactly 1 − {}/k, so d² falls as k^-{} for ever and no c₀/k bounds it. \
          The fitted exponent is {}, against 2θα = 1.",
         number(exact / 2.0),
         number(exact),

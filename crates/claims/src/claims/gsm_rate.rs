@@ -9,7 +9,7 @@ use asyspa_model::{Figure, Role, Series};
 use serde_json::json;
 
 use super::{Check, Definition, Outcome};
-use crate::rates::{Race, Trial, gap_figure, unmet};
+use crate::rates::{GapCheck, Trial, gap_figure, unmet};
 use crate::{Claim, Form, Sharp, Statement, Verdict};
 
 pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Method(check) };
@@ -23,16 +23,16 @@ const STATEMENT: Statement = Statement {
                  when α = 1. Every counter starts at 0, and k ≥ 2.",
     printed: "The best gap of x(1), …, x(kσ) is at most (4σ³c/s(k)) (2(c_ε + 3σ²c)/(2α − 1) + 3σ²c·d²). When \
               α = 0.5 it is at most (4σ³c/√k) (2(c_ε + 3σ²c) ln k + 3σ²c·d²).",
-    repaired: "The same bound plus d²/s(k), or plus d²/√k when α = 0.5. The schedule bound, which uses the \
+    repaired: "As printed whenever 12σ⁵c² ≥ 1, so for any c ≥ 0.052. For every c, the same bound plus d²/s(k), or plus d²/√k when α = 0.5. The schedule bound, which uses the \
                run's own steps in place of σ⁵, is checked with it.",
-    status: "false for small c: the proof drops a term",
+    status: "true for c ≥ 0.052; false for small c, as the proof drops a term",
 };
 
 fn check(trial: &Trial) -> Outcome {
     let printed = claim(trial, Form::Printed, &trial.printed);
     let repaired = with_schedule_bound(trial, claim(trial, Form::Repaired, &trial.repaired));
-    let (name, race) = ("schedule bound", &trial.schedule);
-    let sharp = race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "step").map(|claim| {
+    let (name, gaps) = ("schedule bound", &trial.schedule);
+    let sharp = gaps.claim(&STATEMENT, Form::Repaired, "the schedule bound", "step").map(|claim| {
         let Claim { verdict, observed, bound, tightest, message, .. } = claim;
         Sharp { name, verdict, observed, bound, tightest, message }
     });
@@ -40,14 +40,14 @@ fn check(trial: &Trial) -> Outcome {
     Outcome { claims: claims.into(), figures: vec![figure(trial)] }
 }
 
-fn claim(trial: &Trial, form: Form, race: &Race) -> Claim {
+fn claim(trial: &Trial, form: Form, gaps: &GapCheck) -> Claim {
     let rho = trial.plan.stepsize;
     if !RateBound::covers(rho) {
         let reason = format!("The theorem needs ρ(k) = a/k^α with 0.5 ≤ α ≤ 1, and this run has {rho}.");
         return Claim::new(&STATEMENT, form, Verdict::NotApplicable, reason);
     }
     unmet(&STATEMENT, form, &trial.rate_hypotheses())
-        .or_else(|| race.claim(&STATEMENT, form, "the bound", "step"))
+        .or_else(|| gaps.claim(&STATEMENT, form, "the bound", "step"))
         .unwrap_or_else(|| {
             let steps = 2 * trial.survey.constants.sigma();
             Claim::new(
@@ -61,10 +61,10 @@ fn claim(trial: &Trial, form: Form, race: &Race) -> Claim {
 
 /// The schedule bound needs no hypothesis but convexity, so it is checked whatever else fails.
 fn with_schedule_bound(trial: &Trial, claim: Claim) -> Claim {
-    let race = &trial.schedule;
-    let details = json!({ "verdict": race.verdict(), "tightest": race.tightest, "last": race.last });
-    let violated = race.claim(&STATEMENT, Form::Repaired, "the schedule bound", "step");
-    let claim = match (violated.filter(|claim| claim.verdict == Verdict::Violated), race.last) {
+    let gaps = &trial.schedule;
+    let details = json!({ "verdict": gaps.verdict(), "tightest": gaps.tightest, "last": gaps.last });
+    let violated = gaps.claim(&STATEMENT, Form::Repaired, "the schedule bound", "step");
+    let claim = match (violated.filter(|claim| claim.verdict == Verdict::Violated), gaps.last) {
         (Some(violated), _) => violated,
         (None, Some(last)) if last.bound.is_finite() => claim.adding(&format!(
             "The schedule bound ends at {}, over a best gap of {}.",
@@ -79,7 +79,7 @@ fn with_schedule_bound(trial: &Trial, claim: Claim) -> Claim {
 fn figure(trial: &Trial) -> Figure {
     let gaps = Series::new("best gap so far", Role::Data, trial.best_gaps.points());
     let applies = trial.rate_hypotheses().iter().all(|needed| needed.holds);
-    let theorem = |race: &Race, label| race.series(label).filter(|_| applies);
+    let theorem = |gaps: &GapCheck, label| gaps.series(label).filter(|_| applies);
     let bounds = [
         trial.schedule.series("schedule bound"),
         theorem(&trial.repaired, "Theorem 2(a), repaired"),

@@ -2,6 +2,20 @@
 
 #[cfg(test)]
 mod can_fail;
+mod activation_window;
+mod message_window;
+mod counter_spread;
+mod augmented_system;
+mod contraction;
+mod weight_floor;
+mod consensus;
+mod step_sums;
+mod gsm_convergence;
+mod gsm_rate;
+mod gsm_holder_rate;
+mod exact_convergence;
+mod asyspa_rate;
+mod asyspa_holder_rate;
 mod lemma_one;
 mod per_node;
 
@@ -10,26 +24,25 @@ use asyspa_model::Figure;
 
 use crate::rates::Trial;
 use crate::run::Run;
-use crate::{Claim, Form, Statement, Verdict};
+use crate::{Claim, Form, Sharp, Statement, Verdict};
 
-// In the paper's order.
-asyspa_model::register! {
-    CLAIM: Definition;
-    activation_window,
-    message_window,
-    counter_spread,
-    augmented_system,
-    contraction,
-    weight_floor,
-    consensus,
-    step_sums,
-    gsm_convergence,
-    gsm_rate,
-    gsm_holder_rate,
-    exact_convergence,
-    asyspa_rate,
-    asyspa_holder_rate,
-}
+/// In the paper's order.
+pub(crate) const ALL: &[Definition] = &[
+    activation_window::CLAIM,
+    message_window::CLAIM,
+    counter_spread::CLAIM,
+    augmented_system::CLAIM,
+    contraction::CLAIM,
+    weight_floor::CLAIM,
+    consensus::CLAIM,
+    step_sums::CLAIM,
+    gsm_convergence::CLAIM,
+    gsm_rate::CLAIM,
+    gsm_holder_rate::CLAIM,
+    exact_convergence::CLAIM,
+    asyspa_rate::CLAIM,
+    asyspa_holder_rate::CLAIM,
+];
 
 /// The paper's statements, in its order.
 pub fn statements() -> impl Iterator<Item = &'static Statement> {
@@ -84,6 +97,31 @@ impl Outcome {
     /// One verdict for both forms.
     pub fn both(statement: &Statement, verdict: Verdict, message: &str) -> Self {
         Self::of(|form| Claim::new(statement, form, verdict, message))
+    }
+
+    /// Gives both forms the verdict of `sharp` as their sharp one, and its figures to the repaired form.
+    /// A sharp bound is part of the repair, so the repaired form fails with it.
+    #[must_use]
+    pub fn sharpened(mut self, name: &'static str, sharp: Claim) -> Self {
+        let Claim { verdict, observed, bound, tightest, message, details, .. } = sharp.clone();
+        let field = Sharp { name, verdict, observed, bound, tightest, message };
+        for claim in &mut self.claims {
+            if claim.form == Form::Repaired {
+                if verdict == Verdict::Violated && claim.verdict != Verdict::Violated {
+                    *claim = Claim { details: std::mem::take(&mut claim.details), ..sharp.clone() };
+                }
+                claim.details.extend(details.clone());
+            }
+            claim.sharp = Some(field.clone());
+        }
+        self
+    }
+
+    /// Gives the sharp form the verdict of the repaired one.
+    #[must_use]
+    pub fn sharpened_alike(self, name: &'static str) -> Self {
+        let repaired = self.claims[Form::Repaired as usize].clone();
+        self.sharpened(name, repaired)
     }
 
     #[must_use]

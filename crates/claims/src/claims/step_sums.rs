@@ -57,6 +57,30 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     Ok(outcome.with(figure(run, sums)))
 }
 
+/// Each node's sum of steps, as the leaves of a tournament tree for the least and the most.
+struct Sums(Vec<(f64, f64)>);
+
+impl Sums {
+    fn new(nodes: usize) -> Self {
+        Self(vec![(0.0, 0.0); 2 * nodes])
+    }
+
+    #[inline]
+    fn add(&mut self, node: usize, step: f64) {
+        let mut index = self.0.len() / 2 + node;
+        self.0[index] = (self.0[index].0 + step, self.0[index].1 + step);
+        while index > 1 {
+            let (own, other) = (self.0[index], self.0[index ^ 1]);
+            index /= 2;
+            self.0[index] = (own.0.min(other.0), own.1.max(other.1));
+        }
+    }
+
+    fn range(&self) -> (f64, f64) {
+        self.0[1]
+    }
+}
+
 /// The gap between the largest and the smallest sum, in the first and in the last quarter of the run.
 #[derive(Default)]
 struct Gaps {
@@ -69,38 +93,36 @@ impl Gaps {
     fn of(run: &Run<'_>) -> Self {
         let (nodes, instants) = (run.observed.nodes, run.observed.instants);
         let (mut sums, mut counters, mut gaps, mut unscanned) =
-            (vec![0.0; nodes], vec![1; nodes], Self::default(), 0);
+            (Sums::new(nodes), vec![1; nodes], Self::default(), 0);
         let rounding: f64 = run.replay.step_errors.iter().sum();
         // A message that the log does not send carries a counter that the schedule does not know.
         let stepsize = run.stepsize.filter(|_| run.schedule.strays().is_empty());
         for instant in 1..=instants {
             let updates = run.schedule.updates_at(instant);
             for update in updates.clone() {
-                sums[run.node_of(update)] += run.replay.steps[update];
+                sums.add(run.node_of(update), run.replay.steps[update]);
                 counters[run.node_of(update)] = run.counters.after(update);
             }
-            // A scan of all nodes for every n updates keeps the cost linear.
+            // Every instant counts: a sample could fall on the ends of rounds, where the sums are equal.
+            let ((least, most), quarter) = (sums.range(), 4 * (instant - 1) / instants);
+            if quarter == 1 || quarter == 2 {
+                continue;
+            }
+            keep_largest(&mut gaps.widest[quarter / 3], most - least, updates.end - 1);
+            // Reading the counters once for every n updates keeps the cost linear.
             unscanned += updates.len();
-            let quarter = 4 * (instant - 1) / instants;
-            if unscanned >= nodes && (quarter == 0 || quarter == 3) {
+            if let Some(stepsize) = stepsize.filter(|_| unscanned > nodes) {
                 unscanned = 0;
-                let (least, most) = sums
-                    .iter()
-                    .fold((f64::INFINITY, 0f64), |(least, most), &sum| (least.min(sum), most.max(sum)));
-                keep_largest(&mut gaps.widest[quarter / 3], most - least, updates.end - 1);
-                if let Some(stepsize) = stepsize {
-                    let (lowest, highest) =
-                        counters.iter().fold((u64::MAX, 0), |(low, high), &l| (low.min(l), high.max(l)));
-                    let bound = if stepsize.is_power_law() {
-                        (highest - lowest) as f64 * stepsize.at(lowest)
-                    } else {
-                        // Pieces may rise, as in a warm-up.
-                        stepsize.sum(lowest, highest - 1)
-                    };
-                    let load =
-                        (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
-                    keep_largest(&mut gaps.tightest, (load, most - least, bound), updates.end - 1);
-                }
+                let (lowest, highest) =
+                    counters.iter().fold((u64::MAX, 0), |(low, high), &l| (low.min(l), high.max(l)));
+                let bound = if stepsize.is_power_law() {
+                    (highest - lowest) as f64 * stepsize.at(lowest)
+                } else {
+                    // Pieces may rise, as in a warm-up.
+                    stepsize.sum(lowest, highest - 1)
+                };
+                let load = (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
+                keep_largest(&mut gaps.tightest, (load, most - least, bound), updates.end - 1);
             }
         }
         gaps

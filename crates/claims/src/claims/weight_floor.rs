@@ -1,12 +1,13 @@
-//! Lemma 2(b): no real node's weight falls below n^(−nb). No counterexample is known.
+//! Lemma 2(b): no real node's weight falls below n^(−nb). Counting the splits that mass
+//! goes through on its way to a node proves it, and gives a higher floor.
 
 use asyspa_log::LogError;
 use asyspa_model::words::{number, power_of_ten};
-use asyspa_model::{Axis, Figure, Role, Series};
+use asyspa_model::{Axis, Figure, Role, Series, Time};
 
 use super::contraction::lemma_two;
 use super::{Check, Definition, Outcome, per_node};
-use crate::measure::{Extreme, LemmaTwo, keep_smallest};
+use crate::measure::{Extreme, diameter, keep_smallest, smallest_share, unsent_updates};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
@@ -18,17 +19,59 @@ const STATEMENT: Statement = Statement {
     aliases: &["lemma2"],
     hypotheses: "A strongly connected graph, Assumptions 2 and 3, and a broadcast after every update.",
     printed: "ỹᵢ(k) ≥ n^(−nb) for every real node i and every k.",
-    repaired: "The same with the repaired b.",
-    status: "no counterexample known",
+    repaired: "The same with the repaired b. Sharply, ỹᵢ ≥ Δ^−(D + ⌈L/τ̲⌉), where L = D(τ̄ + τ) + τ, D is the \
+               graph's diameter and Δ its largest out-degree, with the node itself counted.",
+    status: "true as printed",
 };
 
+const SHARP: &str = "counted splits";
+
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
-    let lightest = lightest_row(run);
+    let (lightest, log10_trivial) = (lightest_row(run), log10_trivial_floor(run));
+    let judge = |form, log10_floor| judge(run, form, lightest, log10_floor, log10_trivial);
     let outcome = Outcome::of(|form| match lemma_two(run, &STATEMENT, form) {
-        Ok(lemma) => judge(run, form, lemma, lightest),
+        Ok(lemma) => judge(form, -lemma.log10_growth),
         Err(claim) => *claim,
     });
-    Ok(outcome.with(figure(run)))
+    let paper = lemma_two(run, &STATEMENT, Form::Repaired).ok().map(|lemma| -lemma.log10_growth);
+    let counted = paper.and_then(|_| log10_counted_floor(run));
+    let outcome = match counted {
+        Some(floor) => outcome.sharpened(SHARP, judge(Form::Repaired, floor).with("log10_sharp_bound", floor)),
+        None => outcome.sharpened_alike(SHARP),
+    };
+    Ok(outcome.with(figure(run, [("sharp: counted splits", counted), ("the paper's floor", paper)])))
+}
+
+/// A node that never received anything would still hold the product of the shares that it kept.
+fn log10_trivial_floor(run: &Run<'_>) -> f64 {
+    let schedule = run.schedule;
+    // Each product with the logarithm of what was taken out of it, so that it cannot underflow.
+    let mut kept = vec![(1f64, 0.0); schedule.nodes()];
+    for broadcast in 0..schedule.broadcasts() {
+        let (product, log10) = &mut kept[schedule.sender(broadcast)];
+        *product *= schedule.kept::<f64>(broadcast);
+        if *product < 1e-200 {
+            *log10 += std::mem::replace(product, 1.0).log10();
+        }
+    }
+    kept.iter().map(|(product, log10)| log10 + product.log10()).fold(0.0, f64::min)
+}
+
+/// All mass can reach a node within L through at most D splits, while it splits at most ⌈L/τ̲⌉ times.
+fn log10_counted_floor(run: &Run<'_>) -> Option<f64> {
+    let (schedule, observed) = (run.schedule, &run.observed);
+    // What the log's end leaves unsent or in flight has been on its way at least this long.
+    let in_flight = schedule.messages().iter().filter(|message| message.recv_event().is_none());
+    let sent = in_flight.map(|message| schedule.time_of(schedule.instant_of(message.broadcast())));
+    let ages = sent.chain(unsent_updates(run).map(|update| update.time())).map(|time| schedule.time_of(observed.instants) - time);
+    let delay = ages.fold(observed.tau_delay.unwrap_or_default(), Time::max);
+    let [shortest, longest, delay] = [observed.tau_min?, observed.tau_max?, delay].map(|time| time.nanos().max(0) as u128);
+    let hops = diameter(run) as u128;
+    let splits = hops + (hops * (longest + delay) + delay).div_ceil(shortest);
+    // The proof for D = 1 leans on the initial broadcast, and costs one more split without it.
+    let started = (0..observed.nodes).all(|node| schedule.sent(node).len() >= run.graph.out_neighbours(node).len());
+    let (splits, share) = (splits + u128::from(hops == 1 && !started), smallest_share(schedule));
+    Some(splits as f64 * share.log10() + (observed.nodes as f64 * share).min(1.0).log10())
 }
 
 /// The smallest ỹ_i of a real node. Between its updates a node holds only the share that it kept,
@@ -52,8 +95,7 @@ fn lightest_row(run: &Run<'_>) -> Extreme<f64> {
     lightest.unwrap_or(Extreme { value: 1.0, at: 0 })
 }
 
-fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, lightest: Extreme<f64>) -> Claim {
-    let log10_floor = -lemma.log10_growth;
+fn judge(run: &Run<'_>, form: Form, lightest: Extreme<f64>, log10_floor: f64, log10_trivial: f64) -> Claim {
     let figures = |relation| {
         format!(
             "The least weight held is {} {relation} {}",
@@ -65,8 +107,9 @@ fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, lightest: Extreme<f64>) -> 
         (Verdict::Vacuous, format!("{}, a floor below every positive f64.", figures("against")))
     } else if lightest.value.log10() < log10_floor - 1e-9 {
         (Verdict::Violated, format!("{}.", figures("<")))
-    } else if lemma.nb >= run.observed.instants as u64 {
-        (Verdict::Vacuous, format!("{}, but no log this short could fall lower.", figures("≥")))
+    } else if log10_floor <= log10_trivial + 1e-9 {
+        let trivial = power_of_ten(log10_trivial);
+        (Verdict::Vacuous, format!("{}, but this log's own shares cannot go below {trivial}.", figures("≥")))
     } else {
         (Verdict::Holds, format!("{}.", figures("≥")))
     };
@@ -87,7 +130,7 @@ fn lowest(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
     stretches.filter_map(|stretch| stretch.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1))).collect()
 }
 
-fn figure(run: &Run<'_>) -> Figure {
+fn figure(run: &Run<'_>, floors: [(&str, Option<f64>); 2]) -> Figure {
     let mut least = vec![f64::INFINITY; run.observed.nodes];
     for (update, &weight) in run.schedule.updates().iter().zip(&run.weights) {
         least[update.node()] = least[update.node()].min(weight);
@@ -104,9 +147,9 @@ fn figure(run: &Run<'_>) -> Figure {
         figure.series.iter_mut().for_each(|series| series.points = lowest(&series.points));
         figure.y.label = "least weight y in each stretch".to_owned();
     }
-    if let Ok(lemma) = lemma_two(run, &STATEMENT, Form::Repaired) {
-        let ends = [1, run.observed.instants].map(|instant| (instant as f64, -lemma.log10_growth));
-        figure.series.push(Series::of_log10("the paper's floor", Role::Bound, ends.into()));
+    for (label, log10_floor) in floors {
+        let level = |floor| [1, run.observed.instants].map(|instant| (instant as f64, floor)).into();
+        figure.series.extend(log10_floor.map(|floor| Series::of_log10(label, Role::Bound, level(floor))));
     }
     figure
 }

@@ -69,7 +69,6 @@ impl Bounds {
 /// Lemma 2's α and λ, in logarithms: on real runs α overflows and λ rounds to 1.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LemmaTwo {
-    pub nb: u64,
     /// log₁₀ of n^(nb), with the smallest share standing in for 1/n when the shares are unequal.
     pub log10_growth: f64,
     pub log10_alpha: f64,
@@ -87,7 +86,6 @@ impl LemmaTwo {
         let log10_window_decay =
             if log10_growth > 15.0 { -log10_growth } else { (-(-floor).ln_1p()).log10() };
         (share > 0.0 && share < 1.0).then(|| Self {
-            nb,
             log10_growth,
             log10_alpha: (4.0 * nodes).log10() + log10_growth + floor.ln_1p() / LN_10,
             log10_decay: log10_window_decay - (nb as f64).log10(),

@@ -1,6 +1,6 @@
 //! How fast a run really mixes: curves of Φ(k,t)'s distance from rank one.
 
-use asyspa_augmented::{AugmentedGraph, Columns, Product, observed_rate};
+use asyspa_augmented::{AugmentedGraph, BlockCertificate, Columns, Product, Uncertified, observed_rate};
 use asyspa_log::Schedule;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -25,6 +25,11 @@ const EXHAUSTIVE_INSTANTS: usize = 20_000;
 pub struct Contraction {
     /// λ̂: the factor by which disagreement shrinks in each instant.
     pub lambda_observed: Option<f64>,
+    /// A proven rate, to set beside −ln λ̂: the least −ln δ / B over the log's whole blocks of B
+    /// instants, where δ is a block's Dobrushin coefficient. It is rounded down.
+    pub certified_rate: Option<f64>,
+    /// That B.
+    pub certificate_block: Option<usize>,
     /// log₁₀ of the paper's α.
     pub log10_alpha: Option<f64>,
     /// log₁₀(1 − λ) for the paper's λ.
@@ -42,6 +47,8 @@ pub struct Contraction {
     /// When exhaustive, for each k − t the worst of each measure over all t.
     #[serde(skip)]
     pub(crate) worst: Vec<(usize, CurvePoint)>,
+    #[serde(skip)]
+    pub(crate) certificate: Result<BlockCertificate, Uncertified>,
 }
 
 /// Φ(k,t) for one t.
@@ -81,12 +88,17 @@ impl Contraction {
     pub(crate) fn of(run: &Run<'_>) -> Self {
         let (graph, rate) = (run.augmented, observed_rate(&run.routes));
         let instants = run.schedule.instants();
-        let curves = sample_curves(run, graph, horizon(run, graph.depth(), rate));
+        let certificate = BlockCertificate::new(graph, &run.routes, run.options.block, rate);
+        let reach = certificate.as_ref().map_or(0, BlockCertificate::reach);
+        let curves = sample_curves(run, graph, horizon(run, graph.depth(), rate).max(reach).min(instants));
         let exhaustive = run.options.exhaustive;
         let sampled = curves.iter().map(|curve| curve.points.len()).sum();
         let lemma = LemmaTwo::of(run.schedule, run.bounds.repaired);
         Self {
             lambda_observed: rate,
+            certified_rate: certificate.as_ref().ok().map(BlockCertificate::rate),
+            certificate_block: certificate.as_ref().ok().map(BlockCertificate::length),
+            certificate,
             log10_alpha: lemma.map(|lemma| lemma.log10_alpha),
             log10_one_minus_lambda: lemma.map(|lemma| match lemma.log10_decay {
                 tiny if tiny < -15.0 => tiny,

@@ -206,7 +206,7 @@ impl<'a> Pass<'a> {
 }
 
 /// ρ/n, the stepsize that x̄ sees.
-pub(super) fn shared_among(rho: Stepsize, nodes: usize) -> Stepsize {
+pub(crate) fn shared_among(rho: Stepsize, nodes: usize) -> Stepsize {
     rho.divided_by(nodes as f64).unwrap_or(rho)
 }
 

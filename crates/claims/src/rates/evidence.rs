@@ -1,5 +1,6 @@
 //! Verdicts on a limit and on an "exists c₀", which a finite run can support but not decide.
 
+use asyspa_model::Stepsize;
 use asyspa_model::words::number;
 use asyspa_problems::Holder;
 
@@ -26,17 +27,22 @@ impl Trend {
     }
 }
 
+fn ends_far(distance: f64) -> String {
+    format!("Near its end the run is {} from the optimal set, further than it began, so it shows no convergence.", number(distance))
+}
+
 /// Whether the trend agrees that the iterates converge to an optimum.
 pub(crate) fn convergence(statement: &Statement, form: Form, trend: &Trend) -> Claim {
     let (verdict, reason) = match trend.fit() {
         Fit::TooShort => (Verdict::Unknown, TOO_SHORT.to_owned()),
+        _ if let Some(far) = trend.far_end() => (Verdict::Unknown, ends_far(far)),
         Fit::Arrived => (Verdict::Consistent, "The run ends in that set, up to rounding.".to_owned()),
         Fit::Exponent(fitted) if fitted >= SLOWEST_FALL => {
             (Verdict::Consistent, format!("Its square is falling as k^-{}.", number(fitted)))
         }
         Fit::Exponent(_) if trend.is_within_a_step() => (Verdict::Consistent, format!("{WITHIN_A_STEP}.")),
         Fit::Exponent(_) => {
-            (Verdict::Unknown, "It shows no clear fall yet: run longer, or with larger steps.".to_owned())
+            (Verdict::Unknown, "It shows no clear fall yet: run longer.".to_owned())
         }
     };
     let mut claim = Claim::new(statement, form, verdict, format!("{} {reason}", trend.journey()));
@@ -44,21 +50,26 @@ pub(crate) fn convergence(statement: &Statement, form: Form, trend: &Trend) -> C
     claim.with("fitted_exponent", trend.exponent())
 }
 
-/// Whether θ = ½ and α = 1, where the Hölder rate is false.
-pub(crate) fn is_slow_pair(holder: Holder, alpha: f64) -> bool {
-    holder.theta == 0.5 && alpha == 1.0
+/// Whether θ = ½ and ρ = a/k with 2a·c_h ≤ 1, where the Hölder rate is not proved and can be false.
+/// Here and below, `rho` is the stepsize of the method, which for AsySPA is ρ/n.
+pub(crate) fn may_be_slow(holder: Holder, rho: Stepsize) -> bool {
+    holder.theta == 0.5 && rho.alpha() == 1.0 && 2.0 * rho.scale() * holder.c_h <= 1.0 + 1e-12
 }
 
-/// Why this form of a Hölder rate does not speak of these exponents, if it does not.
-pub(crate) fn excluded(form: Form, holder: Holder, alpha: f64) -> Option<String> {
+/// Why this form of a Hölder rate does not speak of these constants, if it does not.
+pub(crate) fn excluded(form: Form, holder: Holder, rho: Stepsize) -> Option<String> {
     if holder.theta < 0.5 {
         return Some(format!(
             "The theorem needs θ ≥ 0.5, and this problem has θ = {}.",
             number(holder.theta)
         ));
     }
-    (form == Form::Repaired && is_slow_pair(holder, alpha))
-        .then(|| "The repaired form excludes θ = ½ with α = 1, where the rate depends on c_h.".to_owned())
+    (form == Form::Repaired && may_be_slow(holder, rho)).then(|| {
+        format!(
+            "At θ = ½, with steps of a/k, the repaired form needs 2a·c_h > 1, and this run has {}.",
+            number(2.0 * rho.scale() * holder.c_h)
+        )
+    })
 }
 
 /// Whether the trend agrees with d² ≤ c₀ k^(−2θα). `unmet` is the claim to give if a hypothesis
@@ -68,12 +79,12 @@ pub(crate) fn holder_rate(
     form: Form,
     trend: &Trend,
     holder: Holder,
-    alpha: f64,
+    rho: Stepsize,
     unmet: Option<Claim>,
 ) -> Claim {
-    let promised = 2.0 * holder.theta * alpha;
+    let promised = 2.0 * holder.theta * rho.alpha();
     let claim = unmet.unwrap_or_else(|| {
-        let (verdict, message) = judge_fit(trend, promised, is_slow_pair(holder, alpha));
+        let (verdict, message) = judge_fit(trend, promised, may_be_slow(holder, rho));
         Claim::new(statement, form, verdict, message).at(Place { k: Some(trend.c0_at), ..Place::default() })
     });
     claim
@@ -84,10 +95,11 @@ pub(crate) fn holder_rate(
         .with("c0", trend.c0)
 }
 
-fn judge_fit(trend: &Trend, promised: f64, slow_pair: bool) -> (Verdict, String) {
+fn judge_fit(trend: &Trend, promised: f64, may_be_slow: bool) -> (Verdict, String) {
     let c0 = format!("the smallest c₀ that fits is {}", number(trend.c0));
     let fitted = match trend.fit() {
         Fit::TooShort => return (Verdict::Unknown, TOO_SHORT.to_owned()),
+        _ if let Some(far) = trend.far_end() => return (Verdict::Unknown, ends_far(far)),
         Fit::Arrived => return (Verdict::Consistent, format!("The run ends in the optimal set, and {c0}.")),
         Fit::Exponent(fitted) => fitted,
     };
@@ -100,10 +112,10 @@ fn judge_fit(trend: &Trend, promised: f64, slow_pair: bool) -> (Verdict, String)
         (Verdict::Consistent, format!("{fit}."))
     } else if trend.is_within_a_step() {
         (Verdict::Consistent, format!("{WITHIN_A_STEP}, and {c0}."))
-    } else if slow_pair {
+    } else if may_be_slow {
         (
             Verdict::Unknown,
-            format!("{fit} so far. At θ = ½ with α = 1 the rate is known to fail when c_h is small."),
+            format!("{fit} so far. At θ = ½ with α = 1 the rate is known to fail when a·c_h is small."),
         )
     } else {
         (Verdict::Unknown, format!("{fit} so far. A slow start can last very long, so this refutes nothing."))
@@ -113,6 +125,16 @@ fn judge_fit(trend: &Trend, promised: f64, slow_pair: bool) -> (Verdict, String)
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_fall_from_an_excursion_is_no_convergence_until_it_is_back() {
+        let verdict = |height: f64| {
+            let mut trend = Trend::new(1.0, None);
+            (1..=1000).for_each(|k| trend.push(k, if k < 20 { 3.0 } else { height / k as f64 }, 0.1));
+            convergence(crate::statements().next().unwrap(), Form::Printed, &trend).verdict
+        };
+        assert_eq!([verdict(2e3), verdict(4e3), verdict(1e20)], [Verdict::Consistent, Verdict::Unknown, Verdict::Unknown]);
+    }
 
     #[test]
     fn a_run_at_rest_agrees_only_within_a_step_and_only_if_long_enough() {

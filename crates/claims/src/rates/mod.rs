@@ -3,16 +3,16 @@
 
 mod descent;
 mod evidence;
-mod race;
+mod gap_check;
 mod reduction;
 mod report;
 mod sampler;
 mod trend;
 mod trial;
 
-pub(crate) use descent::Descent;
-pub(crate) use evidence::{convergence, excluded, holder_rate, is_slow_pair};
-pub(crate) use race::{Race, gap_figure};
+pub(crate) use descent::{Descent, shared_among};
+pub(crate) use evidence::{convergence, excluded, holder_rate, may_be_slow};
+pub(crate) use gap_check::{GapCheck, gap_figure};
 pub use reduction::{Reduction, reduce};
 pub use report::{MethodReport, judge_method};
 pub(crate) use trend::{Fit, Trend};

@@ -8,6 +8,9 @@ const STRETCHES: usize = 13;
 /// The fewest that make a trend.
 const FEWEST_STRETCHES: usize = 5;
 
+/// So many iterates set the scale of a run, since the first alone may be optimal.
+const EARLY_ITERATES: usize = 8;
+
 /// What the end of a run shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fit {
@@ -32,6 +35,9 @@ pub(crate) struct Trend {
     pub c0: f64,
     /// The k that needs that c₀.
     pub c0_at: u64,
+    /// How far from the optimal set the first few iterates, each with its step, could reach.
+    early_reach: f64,
+    pushed: usize,
     pub first: Option<f64>,
     pub last: f64,
 }
@@ -41,7 +47,7 @@ impl Trend {
     pub fn new(size: f64, exponent: Option<f64>) -> Self {
         let floor = (1e-12 * size).powi(2);
         let (trace, strides) = (Trace::geometric(), Trace::geometric());
-        Self { trace, strides, floor, exponent, c0: 0.0, c0_at: 1, first: None, last: 0.0 }
+        Self { trace, strides, floor, exponent, c0: 0.0, c0_at: 1, early_reach: 0.0, pushed: 0, first: None, last: 0.0 }
     }
 
     /// Adds an iterate, from which a step of length `stride` is taken.
@@ -51,6 +57,10 @@ impl Trend {
         self.trace.push(k as f64, squared);
         self.first.get_or_insert(distance);
         self.last = distance;
+        self.pushed += 1;
+        if self.pushed <= EARLY_ITERATES {
+            self.early_reach = self.early_reach.max(distance + stride);
+        }
         if let Some(exponent) = self.exponent.filter(|_| squared > self.floor) {
             let needed = squared * (k as f64).powf(exponent);
             if needed > self.c0 {
@@ -70,6 +80,15 @@ impl Trend {
         }
         let logs: Vec<_> = peaks.iter().map(|&(k, peak)| (k.ln(), peak.max(self.floor).ln())).collect();
         Fit::Exponent(-slope(&logs))
+    }
+
+    /// The largest distance in the run's last tenth, if that is further than it began. A fall from an
+    /// excursion fits an exponent as well as convergence does.
+    pub fn far_end(&self) -> Option<f64> {
+        let points = self.trace.points();
+        let recent = points.iter().filter(|point| point.0 >= 0.9 * points[points.len() - 1].0);
+        let furthest = recent.map(|point| if point.1.is_nan() { f64::INFINITY } else { point.1 }).fold(0.0, f64::max);
+        (furthest > self.floor.max(self.early_reach.powi(2))).then(|| furthest.sqrt().max(self.last))
     }
 
     /// Whether the run ends within one step of the optimal set, which is as near as its steps can hold

@@ -5,7 +5,7 @@ use asyspa_model::Trace;
 use asyspa_model::vector::{distance, norm};
 use asyspa_problems::{Holder, Objective, Problem};
 
-use super::{Race, Trend};
+use super::{GapCheck, Trend};
 use crate::{Claim, Form, Statement, Verdict};
 
 /// Everything that the claims about the method read.
@@ -19,9 +19,9 @@ pub(crate) struct Trial<'a> {
     pub best_gap: f64,
     pub last_gap: f64,
     pub best_gaps: Trace,
-    pub printed: Race,
-    pub repaired: Race,
-    pub schedule: Race,
+    pub printed: GapCheck,
+    pub repaired: GapCheck,
+    pub schedule: GapCheck,
     pub trend: Trend,
     /// x(K+1).
     pub end: Vec<f64>,
@@ -33,7 +33,7 @@ impl<'a> Trial<'a> {
         let survey = Survey::new(plan, problem)?;
         let holder = problem.holder_on(&survey.optimum, survey.constants.radius);
         let first_gap = problem.gap(&plan.start).ok_or(GsmError::NoOptimum)?;
-        let race = Race::new(first_gap, problem.total(&survey.optimum));
+        let gaps = GapCheck::new(first_gap, problem.total(&survey.optimum));
         let exponent = holder
             .filter(|_| plan.stepsize.is_power_law())
             .map(|holder| 2.0 * holder.theta * plan.stepsize.alpha());
@@ -45,9 +45,9 @@ impl<'a> Trial<'a> {
             best_gap: first_gap,
             last_gap: first_gap,
             best_gaps: Trace::geometric(),
-            printed: race.clone(),
-            repaired: race.clone(),
-            schedule: race,
+            printed: gaps.clone(),
+            repaired: gaps.clone(),
+            schedule: gaps,
             trend: Trend::new(norm(&survey.optimum) + survey.constants.d, exponent),
             survey,
             end: Vec::new(),

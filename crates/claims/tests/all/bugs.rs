@@ -171,7 +171,7 @@ fn a_broken_hypothesis_makes_its_claims_inapplicable() {
     }
     assert_eq!(
         verdicts(&Program::with(Bug::SplitBy(2.0)).audit(), "augmented-system"),
-        [Verdict::Violated; 2]
+        [Verdict::NotApplicable, Verdict::Violated]
     );
 }
 

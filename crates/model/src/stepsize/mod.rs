@@ -11,7 +11,7 @@ use power_law::PowerLaw;
 
 const MOST_PIECES: usize = 1_000_000;
 /// `Display` shortens a stepsize of more pieces than this.
-const SHOWN_PIECES: usize = 8;
+const SHOWN_PIECES: usize = 4;
 
 /// The stepsize ρ(k) for k ≥ 1: a power law scale / (k + shift)^alpha, or several in a row.
 ///

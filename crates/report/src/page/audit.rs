@@ -24,6 +24,7 @@ impl<'a> Page<'a> {
             run: Some((log, &audit.schedule)),
             ..Self::new(subject, &audit.summary.headline)
         };
+        let page = audit.certificate.iter().map(|certificate| certificate.sentence()).fold(page, Page::remark);
         page.remark(&audit.summary.coverage).claims("", &audit.claims).figures(&audit.figures)
     }
 }

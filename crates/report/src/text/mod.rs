@@ -49,6 +49,7 @@ fn with_findings(audit: &Audit, theory: impl FnOnce(&mut Text)) -> String {
         (true, _) => AnsiColor::Yellow,
     };
     text.styled_paragraph(colour.on_default().bold(), &summary.headline);
+    audit.certificate.iter().for_each(|certificate| text.paragraph("", &certificate.sentence()));
     text.paragraph("", &summary.coverage);
     if !audit.findings.is_empty() {
         text.blank();

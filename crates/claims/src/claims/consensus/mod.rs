@@ -29,6 +29,7 @@ const STATEMENT: Statement = Statement {
     status: "false as printed: the mean has the wrong divisor",
 };
 
+const SHARP: &str = "backward sweep";
 /// How many updates get a backward sweep.
 const SWEEPS: usize = 40;
 /// The rounding of x̄ and z, over the sum of all inputs. It stays behind when large inputs cancel.
@@ -36,31 +37,29 @@ const CANCELLED: f64 = 1e-14;
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     if let Some(reason) = run.unmet(&[Hypothesis::PushSum, Hypothesis::Bounded]) {
-        return Ok(Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason));
+        return Ok(Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason).sharpened_alike(SHARP));
     }
     let Some(errors) = Errors::of(run)? else {
-        return Ok(match run.unmet(&[Hypothesis::Delivered]) {
+        let outcome = match run.unmet(&[Hypothesis::Delivered]) {
             Some(reason) => Outcome::both(&STATEMENT, Verdict::NotApplicable, &reason),
             None => Outcome::both(
                 &STATEMENT,
                 Verdict::Unknown,
                 "The log does not give x̄: log x on each init and update.",
             ),
-        });
+        };
+        return Ok(outcome.sharpened_alike(SHARP));
     };
     let sweeps: Vec<Sweep> =
         errors.samples.iter().filter_map(|sample| Sweep::of(run, &errors, sample)).collect();
-    let outcome = Outcome::of(|form| {
-        let paper = match &errors.paper[form as usize] {
-            Ok(bound) => bound.judge(run, form),
-            Err(claim) => (**claim).clone(),
-        };
-        if form == Form::Printed || paper.verdict == Verdict::Violated {
-            paper
-        } else {
-            sharp::judge(run, &sweeps, &paper)
-        }
-    });
+    let paper = |form: Form| match &errors.paper[form as usize] {
+        Ok(bound) => bound.judge(run, form),
+        Err(claim) => (**claim).clone(),
+    };
+    let (printed, repaired) = (paper(Form::Printed), paper(Form::Repaired));
+    let sharp = sharp::judge(run, &sweeps, &repaired);
+    let repaired = if repaired.verdict == Verdict::Violated { repaired } else { sharp.clone() };
+    let outcome = Outcome { claims: vec![printed, repaired], figures: Vec::new() }.sharpened(SHARP, sharp);
     let figure = with_printed_violation(figure(&errors, &sweeps), &errors, &outcome.claims[0]);
     Ok(outcome.with(figure))
 }
@@ -79,7 +78,7 @@ struct Errors {
     inputs: Vec<f64>,
     total: f64,
     /// How far rounding may have moved x̄ so far.
-    slipped: f64,
+    mean_error: f64,
     samples: Vec<Sample>,
     trace: Trace,
     paper: [Result<PaperBound, Box<Claim>>; 2],
@@ -100,7 +99,7 @@ impl Errors {
             [Form::Printed, Form::Repaired].map(|form| PaperBound::new(run, form, inputs.iter().sum()));
         let mut errors = Self {
             total: inputs.iter().sum(),
-            slipped: 0.0,
+            mean_error: 0.0,
             inputs,
             samples: Vec::new(),
             trace: Trace::geometric(),
@@ -117,17 +116,17 @@ impl Errors {
     /// Returns whether the update's push and x̄ are known.
     fn take(&mut self, run: &Run<'_>, now: &Moment, sampled: bool) -> bool {
         // Where the replay takes w from a rounded z, the difference is one more input, and x̄ misses it.
-        let slips =
+        let differences =
             now.w.entries.iter().zip(&now.expected_z.entries).map(|(w, z)| (w - z * now.y.value).powi(2));
         // `max` turns the NaN of an unknown w into 0.
-        let slip = slips.sum::<f64>().sqrt().max(0.0);
-        self.slipped += slip / run.observed.nodes as f64;
-        let push = norm(&now.push.entries) + slip;
+        let difference = differences.sum::<f64>().sqrt().max(0.0);
+        self.mean_error += difference / run.observed.nodes as f64;
+        let push = norm(&now.push.entries) + difference;
         self.inputs.push(push);
         let error = distance(&now.z.entries, &now.mean);
         let rounding = rounding_of_z(now, run.weights[now.update]);
         let sample =
-            Sample { update: now.update, error, rounding: rounding + self.slipped + CANCELLED * self.total };
+            Sample { update: now.update, error, rounding: rounding + self.mean_error + CANCELLED * self.total };
         self.total += push;
         self.paper.iter_mut().flatten().for_each(|bound| bound.take(now, push, sample));
         self.trace.push(now.instant as f64, error);
@@ -220,7 +219,7 @@ mod tests {
             (now.w.entries, errors.total) = (vec![8.0 + 3.0], 1e13);
             errors.take(run, &now, true);
             assert_eq!((errors.inputs.last(), errors.total), (Some(&3.5), 1e13 + 3.5));
-            // A sixth of the slip, and 1e-14 of all inputs.
+            // A sixth of the difference, and 1e-14 of all inputs.
             let beyond_z = errors.samples.last().unwrap().rounding - rounding_of_z(&now, 1.0);
             assert_relative_eq!(beyond_z, 0.5 + 0.1, max_relative = 1e-9);
         });

@@ -19,7 +19,7 @@ pub(crate) struct Sides {
 
 /// One bound on the best gap, checked wherever it is pushed.
 #[derive(Clone, Debug)]
-pub(crate) struct Race {
+pub(crate) struct GapCheck {
     /// The first gap, which bounds every later best gap trivially.
     trivial: f64,
     /// How much of a gap may be rounding.
@@ -32,7 +32,7 @@ pub(crate) struct Race {
     trace: Trace,
 }
 
-impl Race {
+impl GapCheck {
     pub fn new(first_gap: f64, optimal_value: f64) -> Self {
         Self {
             trivial: first_gap,
@@ -66,7 +66,7 @@ impl Race {
         }
     }
 
-    /// The claim that the best gap stays under `name`, for a race whose k counts `unit`s.
+    /// The claim that the best gap stays under `name`, where k counts `unit`s.
     pub fn claim(&self, statement: &Statement, form: Form, name: &str, unit: &str) -> Option<Claim> {
         let Sides { k, gap, bound } = self.tightest?;
         let [shown_gap, shown_bound, first] = [gap, bound, self.trivial].map(number);
@@ -113,9 +113,9 @@ mod tests {
     use super::*;
 
     fn verdict(pushes: &[(f64, f64)]) -> Verdict {
-        let mut race = Race::new(1.0, 100.0);
-        pushes.iter().zip(1..).for_each(|(&(gap, bound), k)| race.push(k, gap, bound));
-        race.verdict()
+        let mut gaps = GapCheck::new(1.0, 100.0);
+        pushes.iter().zip(1..).for_each(|(&(gap, bound), k)| gaps.push(k, gap, bound));
+        gaps.verdict()
     }
 
     #[test]
