@@ -164,7 +164,7 @@ impl Trial {
 }
 
 /// The least and the greatest error of a node.
-fn error_range(update: &Update<'_>, error: impl Fn(&[f64]) -> f64) -> (f64, f64) {
+fn error_range(update: &Snapshot<'_>, error: impl Fn(&[f64]) -> f64) -> (f64, f64) {
     let errors = update.nodes.iter().map(|node| error(node.z()));
     errors.fold((f64::NAN, f64::NAN), |(least, most), error| (least.min(error), most.max(error)))
 }
