@@ -17,14 +17,14 @@ pub struct LogFormat {
 }
 
 impl LogFormat {
-    pub fn read(self, paths: &[PathBuf]) -> Result<EventLog, LogError> {
-        self.read_for(paths, None)
-    }
-
     /// Reads the variables of `rule` under their own names, whatever else those may mean.
     pub fn read_for(self, paths: &[PathBuf], rule: Option<&Rule>) -> Result<EventLog, LogError> {
+        asyspa_log::read(paths, &self.options(rule))
+    }
+
+    pub fn options(self, rule: Option<&Rule>) -> ReadOptions {
         let mut options = ReadOptions::new(self.columns, self.time_unit);
         options.variables = rule.map(|rule| rule.variables().to_vec()).unwrap_or_default();
-        asyspa_log::read(paths, &options)
+        options
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Context;
+use asyspa_claims::Options;
 use asyspa_rule::Rule;
 
 #[derive(clap::Args)]
@@ -21,13 +22,21 @@ impl RuleFlags {
         Ok(self.rule.as_deref().map(Rule::find).transpose()?)
     }
 
+    /// The options of an audit that say nothing but the rule.
+    pub fn options(&self) -> anyhow::Result<Options> {
+        let mut options = Options::default();
+        options.rule = self.rule()?;
+        options.constants.clone_from(&self.constants);
+        Ok(options)
+    }
+
     /// The rule's file, which no output may overwrite.
     pub fn file(&self) -> Option<&Path> {
         self.rule.as_deref().map(Path::new).filter(|path| path.is_file())
     }
 }
 
-fn constant(text: &str) -> anyhow::Result<(String, f64)> {
+pub fn constant(text: &str) -> anyhow::Result<(String, f64)> {
     let (name, value) = text.split_once('=').context("write NAME=VALUE, such as momentum=0.9")?;
     let value = match value.trim().to_lowercase().as_str() {
         "true" => 1.0,

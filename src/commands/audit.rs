@@ -131,10 +131,8 @@ impl RunFlags {
         if let Some((least, most)) = self.tau_min.zip(self.tau_max) {
             ensure!(least <= most, "--tau-min {least} is above --tau-max {most}");
         }
-        let mut options = Options::default();
+        let mut options = self.rule.options()?;
         options.stepsize = self.stepsize.as_ref().map(|input| input.stepsize);
-        options.rule = self.rule.rule()?;
-        options.constants.clone_from(&self.rule.constants);
         options.algorithm.clone_from(&self.algorithm);
         options.problem =
             self.problem.as_deref().map(|path| Problem::new(&ProblemSpec::read(path)?)).transpose()?;

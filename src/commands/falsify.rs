@@ -89,7 +89,8 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     let conjecture = args.bound.as_deref().map(|bound| {
         args.given.iter().try_fold(Conjecture::new(bound)?, |conjecture, given| conjecture.given(given))
     });
-    let mut settings = Settings::new(if args.form == Wording::Printed { Form::Printed } else { Form::Repaired });
+    let mut settings =
+        Settings::new(if args.form == Wording::Printed { Form::Printed } else { Form::Repaired });
     (settings.sharp, settings.tighten) = (args.form == Wording::Sharp, args.tighten);
     (settings.limit, settings.seed) = (args.seconds, args.seed);
     if let Some(out) = &args.out {
@@ -140,7 +141,10 @@ fn search(
 }
 
 fn exhaust(args: &Args, statement: Option<&Statement>, settings: &Settings) -> anyhow::Result<bool> {
-    ensure!(!settings.sharp, "--exhaustive compares with the printed and the repaired bounds: choose one of those forms");
+    ensure!(
+        !settings.sharp,
+        "--exhaustive compares with the printed and the repaired bounds: choose one of those forms"
+    );
     let (interrupt, bar) = (interrupt()?, progress("{elapsed} enumerating")?);
     let enumeration = asyspa_search::enumerate(
         statement.map(|statement| statement.id),

@@ -13,12 +13,14 @@ mod claims;
 mod completions;
 mod demo;
 mod falsify;
+mod forms;
 mod gsm;
 mod matrices;
 mod reproduce;
 mod rules;
 mod run;
 mod simulate;
+mod stability;
 
 /// The subcommands. Each takes its help from the doc comment of its `Args`.
 #[derive(clap::Subcommand)]
@@ -27,7 +29,9 @@ pub enum Command {
     Demo(demo::Args),
     Audit(audit::Args),
     Rules(rules::Args),
+    Stability(stability::Args),
     Matrices(matrices::Args),
+    Forms(forms::Args),
     Simulate(simulate::Args),
     Run(run::Args),
     Gsm(gsm::Args),
@@ -43,7 +47,9 @@ impl Command {
             Self::Demo(args) => demo::run(args),
             Self::Audit(args) => audit::run(args),
             Self::Rules(args) => rules::run(args),
+            Self::Stability(args) => stability::run(args),
             Self::Matrices(args) => matrices::run(args),
+            Self::Forms(args) => forms::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Run(args) => run::run(args),
             Self::Gsm(args) => gsm::run(args),

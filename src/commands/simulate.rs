@@ -15,6 +15,7 @@ use asyspa_run::{
 
 use super::Status;
 use crate::log_input::LogFormat;
+use crate::rule_input::constant;
 use crate::training::{
     Defaults, Flags, Graph, Inputs, Monitor, Recording, Setup, finite, interrupt, run_file,
 };
@@ -66,18 +67,14 @@ fn fault_help() -> String {
     format!("Break node I from the run's K-th update on: {}", kinds.join(", "))
 }
 
-fn constant(text: &str) -> Result<(String, f64), &'static str> {
-    let parsed = |(name, value): (&str, &str)| Some((name.trim().to_owned(), value.trim().parse().ok()?));
-    text.split_once('=').and_then(parsed).ok_or("write a name and a number, such as momentum=0.9")
-}
-
 pub fn run(args: Args) -> anyhow::Result<Status> {
     let (mut args, mut inputs) = run_file::merge(args.flags.config.clone(), args)?;
     if args.rule.lockstep {
         args.flags.method.algorithm = Some(Algorithm::SYNSPA);
     }
+    let given = args.rule.rule.as_deref().map(Rule::find).transpose()?;
     let log = (!args.schedule.is_empty())
-        .then(|| std::mem::take(&mut args.format).read(&args.schedule))
+        .then(|| std::mem::take(&mut args.format).read_for(&args.schedule, given.as_ref()))
         .transpose()?;
     let rule = args.rule(log.as_ref(), &mut inputs)?;
     let averages = rule.as_ref().is_some_and(|rule| !rule.takes_gradients());

@@ -67,7 +67,7 @@ impl Setup {
                 .context("with --from-log, --problem must be a problem file")?;
             options.problem = Some(Problem::new(&spec)?);
         }
-        let log = flags.format.read(&flags.from_log)?;
+        let log = flags.format.read_for(&flags.from_log, None)?;
         log.files().iter().for_each(|file| inputs.guard.protect(file));
         let reduction = asyspa_claims::reduce(&log, &options)?;
         inputs.notes.extend(reduction.notes);

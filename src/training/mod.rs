@@ -13,7 +13,7 @@ use asyspa_model::{Stepsize, Time};
 use asyspa_problems::{Objective, Problem, ProblemSpec};
 use asyspa_run::{Algorithm, Plan, Reference, Shard, Timing};
 
-pub use self::flags::{Flags, count, duration, finite};
+pub use self::flags::{Flags, TimingFlags, count, duration, finite};
 pub use self::inputs::{Graph, Inputs};
 pub use self::monitor::Monitor;
 #[cfg(feature = "mpi")]
@@ -22,7 +22,7 @@ pub use self::recording::Recording;
 pub use self::report::Report;
 pub use crate::signals::interrupt;
 
-const USUAL_NODES: usize = 4;
+pub const USUAL_NODES: usize = 4;
 
 /// What holds where the flags are silent.
 #[derive(Default)]
@@ -111,7 +111,7 @@ impl Setup {
             problem,
             is_shard: rank.is_some(),
             reference,
-            timing: timing(flags, nodes, defaults.periods),
+            timing: timing(&flags.timing, nodes, defaults.periods),
             updates,
             inputs,
         })
@@ -173,8 +173,7 @@ fn start(
     })
 }
 
-fn timing(flags: &Flags, nodes: usize, periods: [Time; 2]) -> Timing {
-    let flags = &flags.timing;
+pub fn timing(flags: &TimingFlags, nodes: usize, periods: [Time; 2]) -> Timing {
     let is_scaled = flags.beta.is_some() || flags.jitter.is_some() || !flags.straggler.is_empty();
     let period = flags.period.unwrap_or(periods[usize::from(is_scaled)]);
     let timing = Timing::uneven(nodes, period, flags.beta.unwrap_or(0.0))

@@ -15,10 +15,15 @@ fn on_the_uneven_ring_the_sharp_forms_say_something() {
     let report = json(&[&UNEVEN_RING[..], &ITS_PROBLEM].concat(), 0);
     let instants = number(&report["observed"]["instants"]);
     // Each bound is below what this run would meet anyway: 5.674 is its first gap.
-    for (id, trivial) in [("counter-spread", instants), ("contraction", 2.0), ("consensus", 20.0), ("asyspa-rate", 5.674)] {
+    for (id, trivial) in
+        [("counter-spread", instants), ("contraction", 2.0), ("consensus", 20.0), ("asyspa-rate", 5.674)]
+    {
         let sharp = &claim(&report, id, "repaired")["sharp"];
         assert_eq!(sharp["verdict"], "holds", "{id}");
-        assert!(number(&sharp["observed"]) <= number(&sharp["bound"]) && number(&sharp["bound"]) < trivial, "{sharp}");
+        assert!(
+            number(&sharp["observed"]) <= number(&sharp["bound"]) && number(&sharp["bound"]) < trivial,
+            "{sharp}"
+        );
     }
     let contraction = &report["contraction"];
     let slower = -number(&contraction["lambda_observed"]).ln() / number(&contraction["certified_rate"]);
@@ -33,21 +38,29 @@ fn on_the_uneven_ring_the_sharp_forms_say_something() {
 
 #[test]
 fn declared_constants_serve_without_the_problem_and_are_checked() {
-    let with = |flags: &str| stdout(&[&UNEVEN_RING[..], &flags.split(' ').collect::<Vec<_>>()].concat(), 0).replace('\n', " ");
+    let with = |flags: &str| {
+        stdout(&[&UNEVEN_RING[..], &flags.split(' ').collect::<Vec<_>>()].concat(), 0).replace('\n', " ")
+    };
     let head = "No error found in this run. The last 223 gradients prove that f at (1.476, 1.299) is within 0.002333 of f*";
     assert!(with("--convexity 1 --smoothness 1").starts_with(head));
     for (flags, reason) in [
         ("--convexity 0.5 --smoothness 0.9", "contradicts the declared"),
         ("--lipschitz 1 --radius 5", "contradicts the declared"),
         ("--smoothness 1", "It needs --problem"),
-        ("--convexity 0 --radius 0 --problem examples/uneven-ring.problem.toml --smoothness 1", "prove that f"),
+        (
+            "--convexity 0 --radius 0 --problem examples/uneven-ring.problem.toml --smoothness 1",
+            "prove that f",
+        ),
         ("--convexity 2 --problem examples/uneven-ring.problem.toml", "No f_i has"),
     ] {
         let text = with(flags).split_whitespace().collect::<Vec<_>>().join(" ");
         assert!(text.contains(reason), "{flags}: {text}");
         assert_eq!(text.contains("no accuracy certificate"), reason != "prove that f", "{flags}");
     }
-    assert!(refusal(&[&UNEVEN_RING[..], &["--convexity", "2", "--smoothness", "1"]].concat()).contains("is above"));
+    assert!(
+        refusal(&[&UNEVEN_RING[..], &["--convexity", "2", "--smoothness", "1"]].concat())
+            .contains("is above")
+    );
     assert!(refusal(&[&UNEVEN_RING[..], &["--radius", "-1"]].concat()).contains("not negative"));
 }
 
@@ -56,9 +69,14 @@ fn the_certified_rates_are_those_of_an_independent_implementation() {
     let expected: Value = serde_json::from_str(include_str!("../expected/timing.json")).unwrap();
     for (log, rates) in expected["certified_rate"].as_object().unwrap() {
         for (block, rate) in rates.as_object().unwrap() {
-            let report = Sandbox::new().json(&format!("audit {} --block {block}", repository(&format!("examples/{log}"))));
+            let report = Sandbox::new()
+                .json(&format!("audit {} --block {block}", repository(&format!("examples/{log}"))));
             assert_eq!(report["contraction"]["certificate_block"].to_string(), *block);
-            assert_relative_eq!(number(&report["contraction"]["certified_rate"]), number(rate), max_relative = 1e-3);
+            assert_relative_eq!(
+                number(&report["contraction"]["certified_rate"]),
+                number(rate),
+                max_relative = 1e-3
+            );
         }
     }
 }
@@ -87,7 +105,8 @@ fn a_run_that_ends_far_away_is_consistent_with_no_theorem() {
 #[test]
 fn the_exact_certificate_can_be_checked_from_its_file() {
     let sandbox = Sandbox::new();
-    let line = format!("matrices {} --to 1 --certificate --block 50 --out out", repository("examples/uneven-ring"));
+    let line =
+        format!("matrices {} --to 1 --certificate --block 50 --out out", repository("examples/uneven-ring"));
     assert!(sandbox.command(&line).output().unwrap().status.success());
     let certificate: Value = serde_json::from_slice(&sandbox.read("out/certificate.json")).unwrap();
     let fraction = |value: &Value| value.as_str().unwrap().parse::<Rational>().unwrap();
@@ -95,8 +114,11 @@ fn the_exact_certificate_can_be_checked_from_its_file() {
     assert!(blocks.len() == 886 / 50 && blocks.windows(2).all(|pair| pair[0]["rows"] == pair[1]["columns"]));
     let dobrushin = |block: &Value| {
         let (rows, width) = (block["matrix"].as_array().unwrap(), block["columns"].as_array().unwrap().len());
-        let overlap = |a: usize, b: usize| rows.iter().map(|row| fraction(&row[a]).min(fraction(&row[b]))).sum::<Rational>();
-        let delta = Rational::count(1) - (0..width * width).map(|pair| overlap(pair / width, pair % width)).min().unwrap();
+        let overlap = |a: usize, b: usize| {
+            rows.iter().map(|row| fraction(&row[a]).min(fraction(&row[b]))).sum::<Rational>()
+        };
+        let delta = Rational::count(1)
+            - (0..width * width).map(|pair| overlap(pair / width, pair % width)).min().unwrap();
         assert_eq!(delta, fraction(&block["dobrushin"]));
         delta
     };

@@ -33,7 +33,9 @@ fn a_false_conjecture_falls_to_a_small_case_that_the_audit_confirms() {
     type Holds = fn(&dyn Fn(&str) -> f64) -> bool;
     let conjectures: [(&str, Holds); 2] = [
         ("l_spread <= b", |observed| observed("l_spread") <= observed("b")),
-        ("y_min >= 1 / (nodes * b)", |observed| observed("y_min") >= 1.0 / (observed("nodes") * observed("b"))),
+        ("y_min >= 1 / (nodes * b)", |observed| {
+            observed("y_min") >= 1.0 / (observed("nodes") * observed("b"))
+        }),
     ];
     for (bound, holds) in conjectures {
         let folder = tempfile::tempdir().unwrap();
@@ -66,7 +68,10 @@ fn a_bad_conjecture_says_what_to_change() {
         let message = refusal(&["falsify", "--bound", bound]);
         assert!(message.contains(advice), "{bound}: {message}");
     }
-    assert!(refusal(&["falsify", "--bound", "b >= 1", "--given", "nodes > 99", "--seconds", "0.2"]).contains("--given"));
+    assert!(
+        refusal(&["falsify", "--bound", "b >= 1", "--given", "nodes > 99", "--seconds", "0.2"])
+            .contains("--given")
+    );
     assert!(refusal(&["falsify", "consensus", "--given", "nodes > 2"]).contains("--given"));
     assert!(refusal(&["falsify", "consensus", "--tighten", "1.5"]).contains("at most 1"));
     assert!(refusal(&["falsify", "exact-convergence", "--tighten", "0.5"]).contains("no bound to tighten"));

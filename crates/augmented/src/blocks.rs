@@ -148,8 +148,9 @@ impl<S: Scalar> Iterator for Blocks<'_, S> {
         }
         self.passed = last;
         let (targets, merged) = self.live_rows();
-        let mut matrix =
-            DMatrix::from_fn(targets.len(), sources.len(), |row, column| flow.row(targets[row])[column].clone());
+        let mut matrix = DMatrix::from_fn(targets.len(), sources.len(), |row, column| {
+            flow.row(targets[row])[column].clone()
+        });
         for row in merged {
             let node = self.bound_for[row].node;
             flow.row(row).iter().enumerate().for_each(|(column, mass)| matrix[(node, column)] += mass);

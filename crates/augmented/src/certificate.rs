@@ -51,10 +51,12 @@ impl BlockCertificate {
     ) -> Result<Self, Uncertified> {
         let (schedule, margin) = (routes.schedule(), graph.depth() + 1);
         if schedule.nodes() == 1 {
- return Err(Uncertified::OneNode);
-}
-        let mixed = observed_rate.filter(|&rate| rate < 1.0).map_or(f64::INFINITY, |rate| LONGEST_DECAY / -rate.ln());
-        let longest = asked.unwrap_or((schedule.instants() / FEWEST_BLOCKS).min((margin as f64 + mixed) as usize));
+            return Err(Uncertified::OneNode);
+        }
+        let mixed =
+            observed_rate.filter(|&rate| rate < 1.0).map_or(f64::INFINITY, |rate| LONGEST_DECAY / -rate.ln());
+        let longest =
+            asked.unwrap_or((schedule.instants() / FEWEST_BLOCKS).min((margin as f64 + mixed) as usize));
         if !(1..=schedule.instants()).contains(&longest) {
             return Err(Uncertified::TooShort);
         }
@@ -66,7 +68,8 @@ impl BlockCertificate {
             return Err(Uncertified::NotAskedFor);
         }
         // Where the cuts fall matters, so a somewhat shorter block often certifies more.
-        let mut lengths: Vec<usize> = (8..=16).rev().map(|sixteenths| (longest * sixteenths).div_ceil(16)).collect();
+        let mut lengths: Vec<usize> =
+            (8..=16).rev().map(|sixteenths| (longest * sixteenths).div_ceil(16)).collect();
         lengths.dedup();
         lengths.truncate(if asked.is_some() { 1 } else { ((SEARCH_BUDGET / cost) as usize).max(1) });
         let certificates = lengths.into_iter().map(|length| {

@@ -23,7 +23,9 @@ pub enum AugmentedError {
     Reversed { from: usize, to: usize },
     #[error("the matrix would have {rows} rows, and the limit is {limit}")]
     TooLarge { rows: usize, limit: usize },
-    #[error("at instant {instant} a weight is negative or the weights add up to more than 1, so the matrices are not stochastic")]
+    #[error(
+        "at instant {instant} a weight is negative or the weights add up to more than 1, so the matrices are not stochastic"
+    )]
     NotAnAverage { instant: usize },
     #[error("the pulled channel has no matrices: {0}")]
     Irreversible(String),

@@ -7,7 +7,7 @@
 
 use std::io;
 
-use asyspa_log::{LogBuilder, Schedule, Sink, UpdateRecord};
+use asyspa_log::{EventLog, LogBuilder, Schedule, Sink, UpdateRecord};
 use asyspa_model::{Scalar, Time};
 use nalgebra_sparse::CscMatrix;
 
@@ -26,17 +26,18 @@ pub enum Pull {
     Latest,
 }
 
-/// The schedule whose Ã(K + 1 − k) is the transpose of W(k). `weight` gives a message's logged weight;
+/// The log and schedule whose Ã(K + 1 − k) is the transpose of W(k). `weight` gives a message's logged weight;
 /// without one, each of m senders has 1/(m + 1).
 pub fn reversed(
     schedule: &Schedule,
     pull: Pull,
     weight: impl Fn(usize) -> Option<f64>,
-) -> Result<Schedule, AugmentedError> {
+) -> Result<(EventLog, Schedule), AugmentedError> {
     let unusable = |error: &dyn std::error::Error| AugmentedError::Irreversible(error.to_string());
     let refused = |error: io::Error| unusable(&error);
     // Within an instant, recvs come before the update and sends after it.
-    let time = |instant: usize, order: i64| Time::from_nanos(3 * (schedule.instants() + 1 - instant) as i64 + order);
+    let time =
+        |instant: usize, order: i64| Time::from_nanos(3 * (schedule.instants() + 1 - instant) as i64 + order);
     let sender = |message: usize| schedule.sender(schedule.messages()[message].broadcast());
     let (mut log, mut id) = (LogBuilder::new("the reversed schedule"), 0);
     (0..schedule.nodes()).try_for_each(|node| log.init(Time::ZERO, node, &[])).map_err(refused)?;
@@ -51,9 +52,11 @@ pub fn reversed(
         // Messages are numbered in order of sending.
         newest.sort_unstable_by_key(|&message| (sender(message), std::cmp::Reverse(message)));
         newest.dedup_by_key(|message| sender(*message));
-        let (equal, is_logged) = (1.0 / (newest.len() + 1) as f64, newest.iter().any(|&m| weight(m).is_some()));
+        let (equal, is_logged) =
+            (1.0 / (newest.len() + 1) as f64, newest.iter().any(|&m| weight(m).is_some()));
         let weighed = newest.iter().map(|&message| (message, weight(message).unwrap_or(equal)));
-        let total: f64 = weighed.clone().map(|(_, weight)| if weight >= 0.0 { weight } else { f64::INFINITY }).sum();
+        let total: f64 =
+            weighed.clone().map(|(_, weight)| if weight >= 0.0 { weight } else { f64::INFINITY }).sum();
         if total > 1.0 + ROUNDING {
             return Err(AugmentedError::NotAnAverage { instant });
         }
@@ -66,7 +69,9 @@ pub fn reversed(
             log.recv(time(sent, 0), sender(message), node, Some(id)).map_err(refused)?;
         }
     }
-    Schedule::new(&log.finish()).map_err(|error| unusable(&error))
+    let log = log.finish();
+    let schedule = Schedule::new(&log).map_err(|error| unusable(&error))?;
+    Ok((log, schedule))
 }
 
 impl AugmentedGraph<'_> {

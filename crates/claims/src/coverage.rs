@@ -188,8 +188,12 @@ impl Coverage<'_> {
             });
         }
         if is_step && !self.logs(variable) {
-            let others = ["x", "grad"].into_iter().filter(|name| self.rule.variable(name).is_some_and(|other| !self.logs(other)));
-            advice.extend(Some(list(others)).filter(|others| !others.is_empty()).map(|others| format!("or {others}")));
+            let others = ["x", "grad"]
+                .into_iter()
+                .filter(|name| self.rule.variable(name).is_some_and(|other| !self.logs(other)));
+            advice.extend(
+                Some(list(others)).filter(|others| !others.is_empty()).map(|others| format!("or {others}")),
+            );
         }
         if !advice.is_empty() {
             return is_wanted.then(|| advice.join(", "));
@@ -204,11 +208,15 @@ impl Coverage<'_> {
         Some(match list(unlogged.into_iter().map(|read| self.name(read))) {
             none if none.is_empty() => {
                 let partial = reads.iter().filter(|&&read| run.replay.logged[read] < self.due(read));
-                match list(partial.filter(|&&read| self.rule.inputs(None).contains(&read)).map(|&read| self.name(read))) {
+                match list(
+                    partial
+                        .filter(|&&read| self.rule.inputs(None).contains(&read))
+                        .map(|&read| self.name(read)),
+                ) {
                     none if none.is_empty() => "the values that go into it are never all known".to_owned(),
                     names => format!("log {names} on inits and updates"),
                 }
-            },
+            }
             names => format!("log {names}"),
         })
     }

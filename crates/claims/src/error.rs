@@ -38,4 +38,10 @@ pub enum AuditError {
     CannotReduce(&'static str),
     #[error(transparent)]
     Graph(#[from] asyspa_model::GraphError),
+    #[error("the rule {0}")]
+    UnknownChannel(String),
+    #[error(transparent)]
+    Matrices(#[from] asyspa_augmented::AugmentedError),
+    #[error(transparent)]
+    Linear(#[from] asyspa_linear::LinearError),
 }

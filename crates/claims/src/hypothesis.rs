@@ -58,10 +58,21 @@ impl Hypothesis {
 
     /// A failure that is no fault of the run, and so has no finding.
     fn fails_quietly(self, run: &Run<'_>) -> Option<&'static str> {
+        let channel = run.mixing();
         match self {
-            Self::Active => run.observed.b1.is_none().then_some("Assumption 2 fails: a node never updates"),
+            Self::Connected => (!run.replayer.is_asyspa && !channel.graph.is_strongly_connected())
+                .then_some("Assumption 1(a) fails: the channel's graph is not strongly connected"),
+            Self::Broadcasting if !run.replayer.is_asyspa => {
+                let is_last = |update| channel.timing.last_updates[channel.node_of(update)] == Some(update);
+                (0..channel.observed.updates)
+                    .any(|update| !channel.broadcasts_fully(update) && !is_last(update))
+                    .then_some("The paper's bounds need a send on every link after every update")
+            }
+            Self::Active => {
+                channel.observed.b1.is_none().then_some("Assumption 2 fails: a node never updates")
+            }
             Self::Delivered => {
-                let overdue = run.bounds.repaired.b.is_some_and(|b| run.timing.unused_age as u64 > b);
+                let overdue = channel.bounds.repaired.b.is_some_and(|b| channel.timing.unused_age as u64 > b);
                 overdue.then_some(
                     "Assumption 3 fails for the observed τ: the log ends with an older message in flight",
                 )
@@ -79,6 +90,11 @@ impl Hypothesis {
 }
 
 impl Run<'_> {
+    /// Whether the run is taken for AsySPA, and does not turn out to fit another rule.
+    pub fn follows_asyspa(&self) -> bool {
+        self.replayer.is_asyspa && !self.findings.iter().any(|finding| finding.is_another_rule)
+    }
+
     /// The comparisons of those of y, z and x that the rule has.
     pub fn state_tallies(&self) -> impl Iterator<Item = (&'static str, &asyspa_replay::Tally)> {
         let tally = |name| Some((name, &self.replay.tallies[self.replayer.rule.variable(name)?]));

@@ -6,6 +6,7 @@
 
 mod audit;
 mod certificate;
+mod channel;
 mod claim;
 mod claims;
 mod coverage;
@@ -21,12 +22,14 @@ mod rates;
 mod replayer;
 mod run;
 mod setting;
+mod stable_steps;
 mod summary;
 #[cfg(test)]
 mod test_runs;
 
-pub use audit::{Assumptions, Audit, FinalState, audit, check};
+pub use audit::{Assumptions, Audit, ChannelRates, FinalState, audit, check};
 pub use certificate::{Certificate, FunctionClass, Weighting, Window};
+pub use channel::Channel;
 pub use claim::{Claim, Form, Sharp, Statement, Verdict};
 pub use claims::statements;
 pub use error::AuditError;
@@ -36,4 +39,5 @@ pub use measure::{Bounds, Contraction, Curve, CurvePoint, Observed, Windows};
 pub use options::{Declared, Options};
 pub use place::Place;
 pub use rates::{MethodReport, Reduction, judge_method, reduce};
+pub use stable_steps::{StabilityOptions, StableSteps, linear_forms, stable_steps};
 pub use summary::Summary;

@@ -1,5 +1,6 @@
 //! Sets up the replay of a log, and picks its rule where the log names none.
 
+use asyspa_linear::{LinearError, ObjectiveWeights};
 use asyspa_log::{EventLog, LogError, Schedule};
 use asyspa_model::words::list;
 use asyspa_model::{Digraph, Stepsize};
@@ -63,6 +64,17 @@ impl<'a> Replayer<'a> {
             }
         }
         Ok((self, replayed))
+    }
+
+    /// Which objective the run minimizes. `None` where it takes no steps or fails its replay.
+    pub fn probe(
+        &self,
+        replayed: &Replayed,
+        stepsize: Option<Stepsize>,
+    ) -> Option<Result<ObjectiveWeights, LinearError>> {
+        (replayed.mismatches() == 0).then_some(())?;
+        Some(ObjectiveWeights::of(&self.turns, &self.rule, &replayed.steps, stepsize, usize::MAX))
+            .filter(|probed| !matches!(probed, Err(LinearError::NoSteps)))
     }
 
     /// Whether the run is taken for AsySPA without its counter.

@@ -1,79 +1,92 @@
 //! A log with all that has been measured, replayed and found in it: what every claim looks at.
 
+use std::ops::Deref;
 use std::sync::OnceLock;
 
-use asyspa_augmented::{AugmentedGraph, Routes};
 use asyspa_findings::{Evidence, TimeLimits};
+use asyspa_linear::{LinearError, ObjectiveWeights};
 use asyspa_log::{EventLog, Schedule};
-use asyspa_measure::{Counters, StepSums, Waits};
-use asyspa_model::{Digraph, Stepsize};
+use asyspa_measure::StepSums;
+use asyspa_model::Stepsize;
 use asyspa_problems::Problem;
 use asyspa_replay::Replayed;
 
+use crate::certificate::Refusal;
+use crate::measure::{Measures, lazily};
 use crate::rates::Descent;
 use crate::replayer::Replayer;
 use crate::setting::{Naming, Setting, graph_of, problem_of};
-use crate::{AuditError, Bounds, Contraction, Declared, Finding, Observed, Options, Place};
+use crate::{AuditError, Certificate, Channel, Contraction, Declared, Finding, Options};
 
+/// It derefs to the measures of its whole schedule, with all the rule's phases and channels.
 pub(crate) struct Run<'a> {
-    pub log: &'a EventLog,
-    /// Routed by the rule, with all its phases and channels.
-    pub schedule: &'a Schedule,
-    pub options: &'a Options,
-    pub routes: Routes<'a>,
-    /// At the least depth that fits the log.
-    pub augmented: AugmentedGraph<'a>,
-    pub graph: Digraph,
+    pub whole: Measures<'a>,
+    /// Each channel, with its own measures unless they are those of the whole.
+    pub channels: Vec<(&'a Channel<'a>, Option<Measures<'a>>)>,
     pub components: Vec<Vec<usize>>,
     pub stepsize: Option<Stepsize>,
     pub problem: Option<Problem>,
-    pub timing: Waits,
-    pub counters: Counters,
-    /// y at each update, as the schedule gives it.
-    pub weights: Vec<f64>,
-    /// The update with the smallest weight.
-    pub lightest: usize,
-    pub observed: Observed,
-    pub bounds: Bounds,
     /// The rule, and the means to replay the log again.
     pub replayer: Replayer<'a>,
     pub replay: Replayed,
     /// Whether each node takes ρ at its own count, where Algorithm 2's steps would differ.
     pub ignores_counter: bool,
     pub step_sums: Option<StepSums>,
+    /// What the probe showed, if a finding depends on it.
+    pub objective: Option<Result<ObjectiveWeights, LinearError>>,
     pub findings: Vec<Finding>,
-    /// The progress towards the optimum, or a sentence on why it is not known.
-    pub descent: Result<Descent, &'static str>,
     pub notes: Vec<String>,
-    contraction: OnceLock<Contraction>,
-    pub certificate: OnceLock<Result<crate::Certificate, crate::certificate::Refusal>>,
+    pub descent: OnceLock<Result<Descent, &'static str>>,
+    pub certificate: OnceLock<Result<Certificate, Refusal>>,
+}
+
+impl<'a> Deref for Run<'a> {
+    type Target = Measures<'a>;
+
+    fn deref(&self) -> &Measures<'a> {
+        &self.whole
+    }
 }
 
 impl<'a> Run<'a> {
+    /// Hands `judge` the run of a log. Returns what that gives, and the log's schedule.
+    pub fn with<T>(
+        log: &EventLog,
+        options: &Options,
+        judge: impl FnOnce(Run<'_>) -> Result<T, AuditError>,
+    ) -> Result<(T, Schedule), AuditError> {
+        let (mut setting, schedule) = Setting::with_schedule(log, options)?;
+        Contraction::check_length(&schedule, options)?;
+        let channels = Channel::all(log, &setting.rule, &schedule, &mut setting.notes);
+        let judged = judge(Run::new(log, &schedule, &channels, options, setting)?)?;
+        drop(channels);
+        Ok((judged, schedule))
+    }
+
     /// Measures, replays and diagnoses, each stage from the finished ones before it.
-    pub fn new(
+    fn new(
         log: &'a EventLog,
         schedule: &'a Schedule,
+        channels: &'a [Channel<'a>],
         options: &'a Options,
         setting: Setting,
     ) -> Result<Self, AuditError> {
-        if schedule.updates().is_empty() {
-            return Err(AuditError::NoUpdates { events: log.events().len() });
-        }
-        Contraction::check_length(schedule, options)?;
         let Setting { rule, naming, stepsize, notes } = setting;
         let mut notes = [log.notes(), &notes].concat();
         let graph = graph_of(log, schedule, options, &mut notes)?;
         let problem = problem_of(log, options, &mut notes)?;
-        let measure = || {
-            let (routes, augmented) = (Routes::new(schedule), AugmentedGraph::new(schedule));
-            let weights = routes.weights::<f64>();
-            (routes, augmented, weights, Waits::of(log, schedule), Counters::of(schedule))
-        };
         let replayer = Replayer::new(log, schedule, &graph, rule, naming, options.rtol)?;
-        let (replayed, (routes, augmented, weights, timing, counters)) =
-            rayon::join(|| replayer.replay(log, &graph, stepsize, problem.as_ref()), measure);
-        let (replayer, replay) = replayed?;
+        let measure = || {
+            let of_channel = |channel| (channel, Measures::of_channel(log, schedule, channel, options));
+            (Measures::of(log, schedule, graph.clone(), options), channels.iter().map(of_channel).collect())
+        };
+        let replay = || {
+            let (replayer, replay) = replayer.replay(log, &graph, stepsize, problem.as_ref())?;
+            let objective = (!replayer.is_asyspa).then(|| replayer.probe(&replay, stepsize)).flatten();
+            Ok::<_, AuditError>((replayer, replay, objective))
+        };
+        let (replayed, (whole, channels)) = rayon::join(replay, measure);
+        let (replayer, replay, objective) = replayed?;
         notes.extend(replayer.notes(log, &replay, problem.as_ref()));
         let components = graph.components();
         let Declared { tau_min, tau_max, tau_delay } = options.declared;
@@ -87,80 +100,46 @@ impl<'a> Run<'a> {
             is_asyspa: replayer.is_asyspa,
             turns: &replayer.turns,
             replayed: &replay,
-            timing: &timing,
-            counters: &counters,
-            schedule_weights: &weights,
+            timing: &whole.timing,
+            counters: &whole.counters,
+            schedule_weights: &whole.weights,
+            objective: objective.as_ref().and_then(|probed| probed.as_ref().ok()),
+            smoothness: options.function_class.smoothness,
             limits: TimeLimits { tau_min, tau_max, tau_delay },
         };
-        let findings = asyspa_findings::diagnose(&evidence)
-            .into_iter()
-            .map(|found| Finding::of(found, log, schedule))
-            .collect();
-        let lightest = (0..weights.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
-        let observed = Observed::of(schedule, &timing, &counters, weights[lightest]);
-        let mut run = Self {
-            bounds: Bounds::of(&observed, schedule),
+        let findings = asyspa_findings::diagnose(&evidence).into_iter();
+        let findings = findings.map(|found| Finding::of(found, log, schedule)).collect();
+        Ok(Self {
             step_sums: StepSums::of(schedule, &replay.steps),
-            ignores_counter: replayer.is_naive() && !replay.steps.is_empty() && counters.jump.value > 1,
-            contraction: OnceLock::new(),
+            ignores_counter: replayer.is_naive() && !replay.steps.is_empty() && whole.counters.jump.value > 1,
+            descent: OnceLock::new(),
             certificate: OnceLock::new(),
-            descent: Err("It is not measured yet."),
-            log,
-            schedule,
-            options,
-            routes,
-            augmented,
-            graph,
+            whole,
+            channels,
             components,
             stepsize,
             problem,
-            timing,
-            counters,
-            weights,
-            lightest,
-            observed,
             replayer,
             replay,
+            objective,
             findings,
             notes,
-        };
-        run.descent = Descent::of(&run)?;
-        Ok(run)
+        })
     }
 
-    /// How fast the run mixes. It is measured on first use.
-    pub fn contraction(&self) -> &Contraction {
-        // Not `get_or_init`: the measurement uses rayon, which may run another caller on this thread.
-        match self.contraction.get() {
-            Some(contraction) => contraction,
-            None => {
-                let contraction = Contraction::of(self);
-                self.contraction.get_or_init(|| contraction)
-            }
-        }
+    /// The measures of the channel that Lemma 2 is checked on: the first that is pushed, or else the first.
+    pub fn mixing(&self) -> &Measures<'a> {
+        self.channels.first().and_then(|(_, own)| own.as_ref()).unwrap_or(&self.whole)
     }
 
-    pub fn name(&self, node: usize) -> &str {
-        &self.log.names()[node]
+    /// Whether that channel is pushed, so that its matrices are column-stochastic.
+    pub fn pushes(&self) -> bool {
+        self.channels.first().is_some_and(|(channel, _)| channel.reversed.is_none())
     }
 
-    /// The node of an update.
-    pub fn node_of(&self, update: usize) -> usize {
-        self.schedule.updates()[update].node()
-    }
-
-    /// Whether an update is followed by a send to each of its node's out-neighbours.
-    #[inline]
-    pub fn broadcasts_fully(&self, update: usize) -> bool {
-        asyspa_measure::broadcasts_fully(self.schedule, &self.graph, update)
-    }
-
-    pub fn place_of_update(&self, update: usize) -> Place {
-        Place::of_update(self.log, self.schedule, update)
-    }
-
-    /// The send of a message, at the instant of its broadcast.
-    pub fn place_of_message(&self, message: usize) -> Place {
-        Place::of_message(self.log, self.schedule, message)
+    /// The progress towards the optimum, or a sentence on why it is not known.
+    pub fn descent(&self) -> Result<&Descent, &'static str> {
+        let measure = || Descent::of(self).unwrap_or(Err("The log's vectors cannot be read back."));
+        lazily(&self.descent, measure).as_ref().map_err(|missing| *missing)
     }
 }

@@ -42,7 +42,11 @@ impl Setting {
                 },
                 None => None,
             };
-        let algorithm = options.algorithm.as_deref().or(meta.algorithm.as_deref()).and_then(|name| AlgorithmName::parse(&name.to_lowercase()));
+        let algorithm = options
+            .algorithm
+            .as_deref()
+            .or(meta.algorithm.as_deref())
+            .and_then(|name| AlgorithmName::parse(&name.to_lowercase()));
         let (mut rule, naming) = match (options.rule.clone().or(logged), algorithm) {
             (Some(rule), _) => (rule, Naming::Rule),
             (None, Some(AlgorithmName::Synspa | AlgorithmName::Naive | AlgorithmName::Centralized)) => {
@@ -74,6 +78,9 @@ impl Setting {
     pub fn with_schedule(log: &EventLog, options: &Options) -> Result<(Self, Schedule), AuditError> {
         let setting = Self::of(log.meta(), log.logged().l, options)?;
         let schedule = Schedule::routed(log, &asyspa_replay::routing(&setting.rule))?;
+        if schedule.updates().is_empty() {
+            return Err(AuditError::NoUpdates { events: log.events().len() });
+        }
         Ok((setting, schedule))
     }
 }

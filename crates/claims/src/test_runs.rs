@@ -6,7 +6,6 @@ use asyspa_problems::{Problem, ProblemSpec};
 
 use crate::Options;
 use crate::run::Run;
-use crate::setting::Setting;
 
 const NODES: usize = 6;
 
@@ -42,6 +41,5 @@ pub(crate) fn solving(spec: &ProblemSpec) -> Options {
 /// Shows `inspect` the run that `text` logs.
 pub(crate) fn on_log<T>(text: String, options: &Options, inspect: impl FnOnce(&mut Run<'_>) -> T) -> T {
     let log = asyspa_log::read_from("log", std::io::Cursor::new(text), &Default::default()).unwrap();
-    let (setting, schedule) = Setting::with_schedule(&log, options).unwrap();
-    inspect(&mut Run::new(&log, &schedule, options, setting).unwrap())
+    Run::with(&log, options, |mut run| Ok(inspect(&mut run))).unwrap().0
 }

@@ -16,6 +16,13 @@ pub enum At {
     Update(usize),
     /// At the send of a message of the schedule.
     Message(usize),
+    /// At a row of this node, which is numbered as the turns of a replay number it.
+    Row {
+        /// The row.
+        line: u64,
+        /// Its node.
+        node: usize,
+    },
     /// At a line that holds no event.
     Line(Location),
 }

@@ -1,5 +1,6 @@
 //! All that is known of a run before anything is diagnosed.
 
+use asyspa_linear::ObjectiveWeights;
 use asyspa_log::{EventLog, Schedule};
 use asyspa_measure::{Counters, Waits};
 use asyspa_model::{Digraph, Time};
@@ -46,6 +47,10 @@ pub struct Evidence<'a> {
     pub counters: &'a Counters,
     /// Push-sum's weight at each update, from the schedule alone. It serves a log without values.
     pub schedule_weights: &'a [f64],
+    /// What the probe showed of the objective, under a rule other than AsySPA.
+    pub objective: Option<&'a ObjectiveWeights>,
+    /// The declared Lipschitz constant of the gradients.
+    pub smoothness: Option<f64>,
     /// What the timing was declared to be.
     pub limits: TimeLimits,
 }
@@ -77,17 +82,13 @@ impl<'a> Evidence<'a> {
         self.schedule.sender(self.schedule.messages()[message].broadcast())
     }
 
-    /// The message that a turn sent at the row `line`.
-    pub(crate) fn message_at(&self, turn: u64, line: u64) -> Option<usize> {
-        self.schedule
-            .sent(turn as usize)
-            .find(|&message| self.schedule.messages()[message].send_event() as u64 == line)
-    }
-
-    /// The time and the row of that message's recv.
-    pub(crate) fn arrival_of(&self, turn: u64, line: u64) -> Option<(Time, usize)> {
-        let recv = self.schedule.delivery_event(self.message_at(turn, line)?)?;
-        Some((self.time_of_event(recv), recv))
+    /// A row as the update or the message that it logs, which have an instant.
+    pub(crate) fn in_schedule(&self, at: At) -> At {
+        let At::Row { line, .. } = at else { return at };
+        let event = line as usize;
+        let update = || self.schedule.updates().iter().position(|update| update.event() == event);
+        let message = || self.schedule.messages().iter().position(|message| message.send_event() == event);
+        update().map(At::Update).or_else(|| message().map(At::Message)).unwrap_or(At::Event(event))
     }
 
     pub(crate) fn channel_of(&self, message: usize) -> &'a Channel {
@@ -113,6 +114,7 @@ impl<'a> Evidence<'a> {
     pub fn event_at(&self, at: &At) -> Option<usize> {
         match *at {
             At::Event(event) => Some(event),
+            At::Row { line, .. } => Some(line as usize),
             At::Update(update) => Some(self.schedule.updates()[update].event()),
             At::Message(message) => Some(self.schedule.messages()[message].send_event()),
             At::Nowhere | At::Line(_) => None,

@@ -7,6 +7,8 @@
 mod causes;
 mod diagnosis;
 mod evidence;
+mod explained;
+mod history;
 mod kind;
 mod kinds;
 mod other_rules;
@@ -16,4 +18,4 @@ pub use diagnosis::{At, Diagnosis};
 pub use evidence::{Evidence, TimeLimits};
 pub use kind::Kind;
 pub use kinds::diagnose;
-pub use wording::{Source, describe_mismatch};
+pub(crate) use wording::{Source, describe_mismatch};

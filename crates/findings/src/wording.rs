@@ -15,7 +15,7 @@ use crate::{At, Diagnosis, Kind};
 const MOST_TERMS: usize = 6;
 
 /// What the turns of a replay were read from.
-pub trait Source {
+pub(crate) trait Source {
     /// The name of a node.
     fn name(&self, node: usize) -> &str;
 
@@ -41,7 +41,7 @@ impl Source for EventLog {
 }
 
 /// The facts of a mismatch, and no cause. Its events are the lines of the replay's turns.
-pub fn describe_mismatch(mismatch: &Mismatch, rule: &Rule, source: &dyn Source) -> Diagnosis {
+pub(crate) fn describe_mismatch(mismatch: &Mismatch, rule: &Rule, source: &dyn Source) -> Diagnosis {
     let shown = (4..17).find(|&shown| point(&mismatch.expected, shown) != point(&mismatch.logged, shown));
     let facts = Facts {
         mismatch,
@@ -50,7 +50,7 @@ pub fn describe_mismatch(mismatch: &Mismatch, rule: &Rule, source: &dyn Source) 
         shown: shown.filter(|_| mismatch.later_entry.is_none()).unwrap_or(4),
     };
     let variable = &rule.variables()[mismatch.variable];
-    let at = mismatch.line.map_or(At::Nowhere, |line| At::Event(line as usize));
+    let at = mismatch.line.map_or(At::Nowhere, |line| At::Row { line, node: mismatch.node });
     let origins = mismatch
         .operands
         .iter()

@@ -165,7 +165,9 @@ fn noise_decay(plan: &Plan, history: &History) -> Result<Option<f64>, String> {
     let stale = (recorded || plan.order == Order::Full).then_some(alpha);
     let added = match &plan.noise {
         Noise::Fixed { size, .. } => Some(if size.scale() == 0.0 { f64::INFINITY } else { size.alpha() }),
-        noise => noise.radius().filter(|radius| radius.size > 0.0).map(|radius| radius.decay.unwrap_or(alpha)),
+        noise => {
+            noise.radius().filter(|radius| radius.size > 0.0).map(|radius| radius.decay.unwrap_or(alpha))
+        }
     };
     Ok(stale.into_iter().chain(added).reduce(f64::min).filter(|_| history[2].c_epsilon > 0.0))
 }

@@ -22,10 +22,17 @@ pub struct Curvature {
 }
 
 impl Curvature {
-    /// Every fᵢ is ½·`curvature`·‖x‖². `None` unless that is a positive number.
-    pub fn uniform(nodes: usize, curvature: f64) -> Option<Self> {
-        let hessians = vec![vec![curvature]; nodes];
-        (curvature.is_normal() && curvature > 0.0).then(|| Self { dimension: 1, hessians, largest: curvature, notes: Vec::new() })
+    /// Every fᵢ is ½·`curvature`·‖x‖².
+    pub fn uniform(nodes: usize, curvature: f64) -> Result<Self, LinearError> {
+        if !(curvature.is_normal() && curvature > 0.0) {
+            return Err(LinearError::NoCurvature("not a positive number"));
+        }
+        Ok(Self {
+            dimension: 1,
+            hessians: vec![vec![curvature]; nodes],
+            largest: curvature,
+            notes: Vec::new(),
+        })
     }
 
     /// The Hessians of a smooth problem at its minimizer, for a run of about so many updates.
@@ -49,18 +56,29 @@ impl Curvature {
         let mut notes = Vec::new();
         let far: Vec<f64> = center.iter().map(|entry| entry + 100.0 * (1.0 + entry.abs())).collect();
         if (0..nodes).any(|node| (largest_at(&far, node) - norms[node]).abs() > 1e-3 * largest) {
-            notes.push(format!("The problem is not quadratic, so this holds near its {place}, where the curvature was taken."));
+            notes.push(format!(
+                "The problem is not quadratic, so this holds near its {place}, where the curvature was taken."
+            ));
         }
-        let cost = dimension.saturating_pow(2).saturating_mul(updates.max(nodes) * (dimension + 2).min(MOST_ITERATIONS));
+        let cost = dimension
+            .saturating_pow(2)
+            .saturating_mul(updates.max(nodes) * (dimension + 2).min(MOST_ITERATIONS));
         if dimension > 1 && cost > BUDGET {
             notes.push(format!(
                 "Hessians of {dimension} rows are too costly for this run, so each node has its largest curvature in every direction. That tends to understate the step."
             ));
-            return Ok(Self { dimension: 1, hessians: norms.into_iter().map(|norm| vec![norm]).collect(), largest, notes });
+            return Ok(Self {
+                dimension: 1,
+                hessians: norms.into_iter().map(|norm| vec![norm]).collect(),
+                largest,
+                notes,
+            });
         }
         let unit = |axis: usize| (0..dimension).map(|other| f64::from(other == axis)).collect::<Vec<_>>();
         let center = &center;
-        let hessian = |node| (0..dimension).flat_map(|axis| hessian_times(problem, node, center, &unit(axis))).collect();
+        let hessian = |node| {
+            (0..dimension).flat_map(|axis| hessian_times(problem, node, center, &unit(axis))).collect()
+        };
         Ok(Self { dimension, hessians: (0..nodes).map(hessian).collect(), largest, notes })
     }
 

@@ -53,8 +53,10 @@ impl<'r, A: Arithmetic<Scalar = f64>> Driver<'r, A> {
 
     /// What `push(variable)` would be in `turn`, which is not made.
     pub fn pushed(&mut self, turn: &Turn, variable: usize) -> A::Value {
-        let peek = |used: &Used| Some(as_used(self.in_flight.get(&(used.turn, used.channel))?.0.clone(), used));
-        let (messages, mut sum): (Vec<_>, _) = (turn.used.iter().filter_map(peek).collect(), A::Value::default());
+        let peek =
+            |used: &Used| Some(as_used(self.in_flight.get(&(used.turn, used.channel))?.0.clone(), used));
+        let (messages, mut sum): (Vec<_>, _) =
+            (turn.used.iter().filter_map(peek).collect(), A::Value::default());
         self.network.parts(turn.node, Mixer::Push, variable, &messages, |part| match part.message {
             None => self.arithmetic.scale(&part.coefficient, part.value, &mut sum),
             Some(_) => self.arithmetic.add_scaled(&part.coefficient, part.value, &mut sum),
@@ -80,7 +82,10 @@ impl<'r, A: Arithmetic<Scalar = f64>> Driver<'r, A> {
                 network.evaluate(arithmetic, turn.node, program, inbox, done..own.start, registers);
                 // Later equations may share what this one reads. A long sum of ρ is not worth computing.
                 for index in own.clone() {
-                    if matches!(program.instructions()[index], Instruction::Previous(_) | Instruction::Mix(..)) {
+                    if matches!(
+                        program.instructions()[index],
+                        Instruction::Previous(_) | Instruction::Mix(..)
+                    ) {
                         network.evaluate(arithmetic, turn.node, program, inbox, index..index + 1, registers);
                     }
                 }
@@ -88,7 +93,10 @@ impl<'r, A: Arithmetic<Scalar = f64>> Driver<'r, A> {
                 done = own.end;
             } else if is_input && is_step {
                 let mut k = A::Value::default();
-                arithmetic.number((turn.phase.map_or(0, |phase| network.count(turn.node, phase)) + 1) as f64, &mut k);
+                arithmetic.number(
+                    (turn.phase.map_or(0, |phase| network.count(turn.node, phase)) + 1) as f64,
+                    &mut k,
+                );
                 arithmetic.rho(&k, &k, &mut registers[assignment.register()]);
             } else if is_input {
                 input(arithmetic, assignment.variable, &mut registers[assignment.register()]);
@@ -104,7 +112,9 @@ impl<'r, A: Arithmetic<Scalar = f64>> Driver<'r, A> {
             if sends == 0 {
                 continue;
             }
-            for &(variable, later) in turn.later_sends.iter().filter(|(sent, _)| channel.pushed.contains(sent)) {
+            for &(variable, later) in
+                turn.later_sends.iter().filter(|(sent, _)| channel.pushed.contains(sent))
+            {
                 let earlier = self.network.sends(turn.node, variable);
                 self.network.expect_sends(turn.node, variable, earlier + sends + later);
             }

@@ -11,7 +11,9 @@ pub enum LinearError {
     #[error(transparent)]
     Log(#[from] LogError),
     /// An equation is not linear.
-    #[error("the rule is not linear: it multiplies, divides or compares values that come from x or a gradient")]
+    #[error(
+        "the rule is not linear: it multiplies, divides or compares values that come from x or a gradient"
+    )]
     NotLinear,
     /// The rule clips its points or adds a constant to them, and the analysis may not ignore that.
     #[error("the rule is not linear: it clips x or a gradient, or adds a constant to it")]

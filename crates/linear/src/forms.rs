@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::tape::Source;
 use crate::trace::Trace;
 use crate::tracer::{Rho, Value};
-use crate::{LinearError, Timeline};
+use crate::{LinearError, Trajectory};
 
 /// The point `start`·x₀ + Σ `gradients`ⱼ·gⱼ.
 #[derive(Clone, Debug, Serialize)]
@@ -44,15 +44,16 @@ pub struct Forms {
 
 impl Forms {
     /// The forms of a run with this stepsize, or else with the steps that it took.
-    pub fn of(timeline: &Timeline<'_>, stepsize: Option<Stepsize>) -> Result<Self, LinearError> {
-        let (rule, nodes) = (timeline.rule, timeline.nodes);
+    pub fn of(trajectory: &Trajectory<'_>, stepsize: Option<Stepsize>) -> Result<Self, LinearError> {
+        let (rule, nodes) = (trajectory.rule, trajectory.nodes);
         let mut trace = Trace::new(rule, nodes, stepsize.map_or(Rho::Unknown, Rho::Formula));
         let mass = mass(rule);
         let (averaged, start_weight) = mass.unwrap_or((rule.estimate(), 1.0));
         let (mut total, mut outputs) = (Value::default(), Vec::new());
-        for next in &timeline.moves {
+        for next in &trajectory.moves {
             let turn = &next.turn;
-            let sets = rule.phase(turn.phase).program().assignments().iter().any(|set| set.variable == averaged);
+            let sets =
+                rule.phase(turn.phase).program().assignments().iter().any(|set| set.variable == averaged);
             // An update changes the total by what it leaves, less what it took in.
             let before = match mass {
                 Some(_) if sets => trace.driver.pushed(turn, averaged),
@@ -86,7 +87,7 @@ impl Forms {
         });
         let mut means: Vec<Form> = values.chunks(width).take(points).map(Form::new).collect();
         let is_finite = means.iter().chain(gradients.iter().map(|call| &call.point)).all(Form::is_finite);
-        let estimates = means.split_off(timeline.updates());
+        let estimates = means.split_off(trajectory.updates());
         is_finite.then_some(Self { gradients, means, estimates }).ok_or(LinearError::NotFinite)
     }
 }
@@ -104,8 +105,11 @@ impl Form {
 
 /// The pushed variable whose total the estimates follow, and the weight that each node starts with.
 fn mass(rule: &Rule) -> Option<(usize, f64)> {
-    let is_pushed = |variable: &usize| rule.channels().iter().any(|channel| channel.pushed.contains(variable));
-    let Some(weight) = rule.weight() else { return Some(rule.estimate()).filter(is_pushed).map(|x| (x, 1.0)) };
+    let is_pushed =
+        |variable: &usize| rule.channels().iter().any(|channel| channel.pushed.contains(variable));
+    let Some(weight) = rule.weight() else {
+        return Some(rule.estimate()).filter(is_pushed).map(|x| (x, 1.0));
+    };
     let &Term::Number(start) = rule.start().term_of(weight)? else { return None };
     let numerator = |term: &Term| match term {
         Term::Binary(Operator::Divide, sides) if sides[1].variable() == Some(weight) => {

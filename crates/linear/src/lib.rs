@@ -16,13 +16,13 @@ mod norm;
 mod probe;
 mod stability;
 mod tape;
-mod timeline;
 mod trace;
 mod tracer;
+mod trajectory;
 
 pub use curvature::Curvature;
 pub use error::LinearError;
 pub use forms::{Form, Forms, GradientCall};
 pub use probe::ObjectiveWeights;
 pub use stability::Stability;
-pub use timeline::Timeline;
+pub use trajectory::Trajectory;

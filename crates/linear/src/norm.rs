@@ -59,7 +59,8 @@ mod tests {
     use super::*;
 
     fn norm_of(matrix: &DMatrix<f64>) -> f64 {
-        let times = |matrix: DMatrix<f64>| move |x: &[f64]| (&matrix * DVector::from_column_slice(x)).data.into();
+        let times =
+            |matrix: DMatrix<f64>| move |x: &[f64]| (&matrix * DVector::from_column_slice(x)).data.into();
         two_norm(matrix.nrows(), times(matrix.clone()), times(matrix.transpose()))
     }
 
@@ -70,7 +71,12 @@ mod tests {
             let matrix = DMatrix::from_fn(size, size, |_, _| random.random_range(-1.0..1.0));
             for scale in [1e-200, 1.0, 1e200] {
                 let expected = scale * matrix.singular_values().max();
-                assert_relative_eq!(norm_of(&(&matrix * scale)), expected, epsilon = 0.0, max_relative = 1e-5);
+                assert_relative_eq!(
+                    norm_of(&(&matrix * scale)),
+                    expected,
+                    epsilon = 0.0,
+                    max_relative = 1e-5
+                );
             }
         }
     }

@@ -76,7 +76,8 @@ impl ObjectiveWeights {
         }
         let weights = over_mean(by_node().map(|row| median(row.iter())).collect());
 
-        let distance = |lane: usize| by_node().zip(&weights).map(|(row, w)| (row[lane] - w).abs()).sum::<f64>();
+        let distance =
+            |lane: usize| by_node().zip(&weights).map(|(row, w)| (row[lane] - w).abs()).sum::<f64>();
         let typical = (0..drifts.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
         let chance = samples.chance(nodes, typical, drifts[typical]);
         let margins = chance.iter().zip(disagreements).map(|(chance, start)| chance.max(start)).collect();
@@ -101,7 +102,8 @@ impl Samples {
         let middle = times[0].midpoint(times[count - 1]);
 
         // A start may step by ρ(1), which no update logs. The first logged step stands in for it.
-        let first_step = steps.iter().find(|&&step| step > 0.0).map_or(Rho::Unknown, |&step| Rho::Constant(step));
+        let first_step =
+            steps.iter().find(|&&step| step > 0.0).map_or(Rho::Unknown, |&step| Rho::Constant(step));
         let mut trace = Trace::new(rule, nodes, stepsize.map_or(first_step, Rho::Formula));
         let step = rule.variable("step");
         let sets_step: Vec<bool> = (rule.phases().iter())
@@ -118,7 +120,9 @@ impl Samples {
                 turns.read(number, &mut turn)?;
                 let logged = number.checked_sub(nodes).and_then(|update| steps.get(update));
                 trace.take(&turn, logged.copied().filter(|step| !step.is_nan()), &[]);
-                if let Some(step) = step.filter(|_| number < middle && turn.phase.is_some_and(|p| sets_step[p])) {
+                if let Some(step) =
+                    step.filter(|_| number < middle && turn.phase.is_some_and(|p| sets_step[p]))
+                {
                     sums[turn.node] += trace.driver.network.value(turn.node, step).known().unwrap_or(0.0);
                 }
             }
@@ -135,7 +139,8 @@ impl Samples {
     /// Node by node, its entry of each probed estimate, scaled to a mean of 1; and those means.
     fn probes(&self, nodes: usize) -> Result<(Vec<f64>, Vec<f64>), LinearError> {
         let lanes = self.lanes();
-        let identity: Vec<f64> = (0..lanes * lanes).map(|index| f64::from(index % (lanes + 1) == 0)).collect();
+        let identity: Vec<f64> =
+            (0..lanes * lanes).map(|index| f64::from(index % (lanes + 1) == 0)).collect();
         let mut probes = vec![0.0; nodes * lanes];
         self.map.backward(lanes, &identity, |source, adjoint, _| {
             if let Source::Gradient { node, .. } = source {
@@ -177,10 +182,15 @@ impl Samples {
         let deviates = (2.0 * (nodes as f64).ln()).sqrt() + 2.0;
         let margin = |parts: &[f64; BATCHES]| {
             let weight: f64 = parts.iter().sum();
-            let squares: f64 = parts.iter().zip(totals).map(|(part, total)| (part - weight * total).powi(2)).sum();
+            let squares: f64 =
+                parts.iter().zip(totals).map(|(part, total)| (part - weight * total).powi(2)).sum();
             // Student's t with nine degrees of freedom has a longer tail.
             let scatter = 1.4 * (squares * BATCHES as f64 / (BATCHES - 1) as f64).sqrt();
-            if gradients < FEWEST_GRADIENTS { f64::INFINITY } else { deviates * scatter.min(gradients.sqrt().recip()) }
+            if gradients < FEWEST_GRADIENTS {
+                f64::INFINITY
+            } else {
+                deviates * scatter.min(gradients.sqrt().recip())
+            }
         };
         parts.iter().map(margin).collect()
     }

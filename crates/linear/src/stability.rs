@@ -10,7 +10,7 @@ use crate::norm::two_norm;
 use crate::tape::Source;
 use crate::trace::Trace;
 use crate::tracer::{Rho, Value};
-use crate::{Curvature, LinearError, Timeline};
+use crate::{Curvature, LinearError, Trajectory};
 
 /// Averaging keeps ‖M(0)‖ at most √n. A rule that exceeds this many times that diverges by itself.
 const RUNAWAY: f64 = 100.0;
@@ -38,21 +38,24 @@ impl Stability {
     /// A step is stable while its growth is at most this.
     pub const THRESHOLD: f64 = 1.001;
 
-    /// Searches for the largest stable step. It runs the timeline about a hundred times.
-    pub fn of(timeline: &Timeline<'_>, curvature: &Curvature) -> Result<Self, LinearError> {
-        let rule = timeline.rule;
-        if !(rule.takes_gradients() || rule.variable("grad").is_some()) || !(uses_rho(rule) || rule.variable("step").is_some()) {
+    /// Searches for the largest stable step. It runs the trajectory about a hundred times.
+    pub fn of(trajectory: &Trajectory<'_>, curvature: &Curvature) -> Result<Self, LinearError> {
+        let rule = trajectory.rule;
+        if !(rule.takes_gradients() || rule.variable("grad").is_some())
+            || !(uses_rho(rule) || rule.variable("step").is_some())
+        {
             return Err(LinearError::NoSteps);
         }
         let unit = 1.0 / curvature.largest();
         // Not quite 0, since a rule may divide by its step.
-        let base = match Self::norm(timeline, curvature, 0.0)? {
-            f64::INFINITY => Self::norm(timeline, curvature, 1e-100 * unit)?,
+        let base = match Self::norm(trajectory, curvature, 0.0)? {
+            f64::INFINITY => Self::norm(trajectory, curvature, 1e-100 * unit)?,
             base => base,
         };
         let mut found = Self { largest_stable_step: 0.0, norm_without_steps: base, growth: Vec::new() };
-        if base <= RUNAWAY * (timeline.nodes as f64).sqrt() {
-            let growth = |step: f64| Ok(Self::norm(timeline, curvature, step)? / base.max(f64::MIN_POSITIVE));
+        if base <= RUNAWAY * (trajectory.nodes as f64).sqrt() {
+            let growth =
+                |step: f64| Ok(Self::norm(trajectory, curvature, step)? / base.max(f64::MIN_POSITIVE));
             found.largest_stable_step = found.search(unit, &growth)?;
             found.growth.sort_by(|a, b| a.0.total_cmp(&b.0));
             found.growth.dedup_by_key(|(step, _)| *step);
@@ -61,14 +64,17 @@ impl Stability {
     }
 
     /// ‖M(`step`)‖₂, which is infinite where the run overflows.
-    pub fn norm(timeline: &Timeline<'_>, curvature: &Curvature, step: f64) -> Result<f64, LinearError> {
-        let (nodes, width) = (timeline.nodes, curvature.dimension);
+    pub fn norm(trajectory: &Trajectory<'_>, curvature: &Curvature, step: f64) -> Result<f64, LinearError> {
+        let (nodes, width) = (trajectory.nodes, curvature.dimension);
         if curvature.nodes() != nodes {
             return Err(LinearError::WrongProblem { problem: curvature.nodes(), run: nodes });
         }
-        let mut trace = Trace::new(timeline.rule, nodes, Rho::Constant(step));
-        let fixed = (!uses_rho(timeline.rule)).then_some(step);
-        timeline.moves.iter().for_each(|next| trace.take(&next.turn, next.zero_step().or(fixed), &next.stale));
+        let mut trace = Trace::new(trajectory.rule, nodes, Rho::Constant(step));
+        let fixed = (!uses_rho(trajectory.rule)).then_some(step);
+        trajectory
+            .moves
+            .iter()
+            .for_each(|next| trace.take(&next.turn, next.zero_step().or(fixed), &next.stale));
         trace.require_points()?;
         let estimates: Vec<Value> = (0..nodes).map(|node| trace.estimate(node)).collect();
         let map = trace.into_map(&estimates)?;
@@ -124,7 +130,11 @@ impl Stability {
     }
 
     /// Tries all of `steps`, and gives the index of the first that is unstable.
-    fn first_unstable(&mut self, steps: impl IntoIterator<Item = f64>, growth: &Growth<'_>) -> Result<Option<usize>, LinearError> {
+    fn first_unstable(
+        &mut self,
+        steps: impl IntoIterator<Item = f64>,
+        growth: &Growth<'_>,
+    ) -> Result<Option<usize>, LinearError> {
         let steps: Vec<f64> = steps.into_iter().collect();
         let growths: Vec<f64> = steps.par_iter().map(|&step| growth(step)).collect::<Result<_, _>>()?;
         self.growth.extend(steps.into_iter().zip(growths.iter().copied()));

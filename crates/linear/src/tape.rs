@@ -50,7 +50,8 @@ impl Tape {
 
     /// Every gradient, in order.
     pub fn gradients(&self) -> impl Iterator<Item = Term> {
-        let is_gradient = |&entry: &usize| matches!(self.entries[entry].source, Some(Source::Gradient { .. }));
+        let is_gradient =
+            |&entry: &usize| matches!(self.entries[entry].source, Some(Source::Gradient { .. }));
         (0..self.entries.len()).filter(is_gradient).map(|entry| Term { entry, factor: 1.0 })
     }
 
@@ -71,7 +72,9 @@ impl Tape {
         let mut end = self.terms.len();
         for (index, entry) in self.entries.iter().enumerate().rev() {
             if slots[index] != NO_SLOT {
-                self.terms[entry.first_term..end].iter_mut().for_each(|term| place(term, &mut slots, &mut free));
+                self.terms[entry.first_term..end]
+                    .iter_mut()
+                    .for_each(|term| place(term, &mut slots, &mut free));
                 free.push(slots[index]);
             }
             end = entry.first_term;

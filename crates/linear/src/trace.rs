@@ -48,13 +48,16 @@ impl<'r> Trace<'r> {
     pub fn take(&mut self, turn: &Turn, step: Option<f64>, stale: &[Stale]) {
         let Self { driver, started, grad, history, .. } = self;
         driver.arithmetic.turn = turn.number as usize;
-        let start = turn.phase.is_none().then(|| driver.arithmetic.tape.push(Some(Source::Start(turn.node)), []));
+        let start =
+            turn.phase.is_none().then(|| driver.arithmetic.tape.push(Some(Source::Start(turn.node)), []));
         driver.take(turn, step, |tracer, variable, out| {
             let copied = stale.iter().find(|stale| stale.variable == variable);
             *out = match (start, copied) {
                 (Some(start), _) if started.contains(&variable) => Value::Linear(start),
                 (Some(_), _) => Value::Known(0.0),
-                (None, Some(stale)) => history.as_ref().map(|history| history[stale.turn]).unwrap_or_default(),
+                (None, Some(stale)) => {
+                    history.as_ref().map(|history| history[stale.turn]).unwrap_or_default()
+                }
                 (None, None) => Value::Opaque(Obstacle::Input(variable)),
             };
             // A `grad` without an equation is a gradient all the same, at a point that is not known.

@@ -138,6 +138,11 @@ impl<'a> Replay<'a> {
         }
     }
 
+    /// What it was told about the run.
+    pub fn setup(&self) -> &Setup<'a> {
+        &self.setup
+    }
+
     /// The comparisons so far, for each of the rule's variables.
     pub fn tallies(&self) -> &[Tally] {
         &self.tallies

@@ -31,6 +31,8 @@ pub struct Turn {
 pub struct Used {
     /// The [`Turn::number`] that sent it.
     pub turn: u64,
+    /// Its sender.
+    pub from: usize,
     /// The rule's channel.
     pub channel: usize,
     /// The share that its send logs.

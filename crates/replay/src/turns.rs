@@ -67,6 +67,12 @@ impl<'a> Turns<'a> {
         self
     }
 
+    /// Reads the messages alone.
+    pub fn without_values(mut self) -> Self {
+        self.variables.iter_mut().for_each(|ids| ids.fill(None));
+        self
+    }
+
     /// The log's schedule.
     pub fn schedule(&self) -> &'a Schedule {
         self.schedule
@@ -101,10 +107,9 @@ impl<'a> Turns<'a> {
         turn.phase = update.map(|update| schedule.phase(update));
         turn.blind = update.is_some_and(|update| self.blind.binary_search(&update).is_ok());
         turn.values.resize(self.variables[0].len(), Vec::new());
-        match event {
-            Some(event) => {
-                log.read_variables(event, &self.variables[usize::from(update.is_some())], &mut turn.values)?
-            }
+        let ids = &self.variables[usize::from(update.is_some())];
+        match event.filter(|_| ids.iter().any(Option::is_some)) {
+            Some(event) => log.read_variables(event, ids, &mut turn.values)?,
             None => turn.values.iter_mut().for_each(Vec::clear),
         }
         let share = |event: usize| if schedule.has_shares() { log.share(event) } else { None };
@@ -114,7 +119,15 @@ impl<'a> Turns<'a> {
             let weight = self.reads_weights.then(|| log.weight(schedule.delivery_event(index)?)).flatten();
             let (sent_by, channel, send) =
                 (message.broadcast() as u64, schedule.channel(index), message.send_event());
-            turn.used.push(Used { turn: sent_by, channel, share: share(send), weight, line: send as u64 });
+            let from = schedule.sender(message.broadcast());
+            turn.used.push(Used {
+                turn: sent_by,
+                from,
+                channel,
+                share: share(send),
+                weight,
+                line: send as u64,
+            });
         }
         turn.sent.clear();
         turn.sent.extend(schedule.sent(number).map(|index| {

@@ -21,7 +21,9 @@ impl Folder<'_> {
         names: &[String],
     ) -> Result<f64, ExportError> {
         let digits = if routes.schedule().has_shares() { LOGGED_DIGITS } else { 1.0 };
-        if BlockCertificate::cost(routes, certificate.length()) * certificate.length() as f64 * digits > BUDGET {
+        if BlockCertificate::cost(routes, certificate.length()) * certificate.length() as f64 * digits
+            > BUDGET
+        {
             return Err(ExportError::TooLongForFractions);
         }
         let (mut worst, mut blocks) = (Rational::default(), Vec::new());

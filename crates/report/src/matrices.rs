@@ -87,10 +87,7 @@ impl Folder<'_> {
         for k in instants {
             let matrix = product(k, k)?;
             edges.extend(matrix.triplet_iter().map(|(row, column, _)| (column, row)));
-            self.add(
-                &format!("A_{k}.mtx"),
-                matrix_market(&matrix, &title(k)),
-            )?;
+            self.add(&format!("A_{k}.mtx"), matrix_market(&matrix, &title(k)))?;
         }
         self.add("rows.csv", row_table(graph, names))?;
         Ok(self.add("graph.dot", dot(graph, names, &edges))?)

@@ -6,7 +6,7 @@ use asyspa_files::escape::quoted;
 use asyspa_model::words::list;
 
 use crate::file::RuleFile;
-use crate::{Mixer, Operator, Program, RuleError, Term, check};
+use crate::{Instruction, Mixer, Operator, Program, RuleError, Term, check};
 
 /// An algorithm, as one equation for each variable of a node. It parses from the text of a rule file.
 ///
@@ -242,6 +242,14 @@ impl Rule {
     /// Whether some equation takes a gradient.
     pub fn takes_gradients(&self) -> bool {
         self.all_phases().flat_map(Phase::parts).any(|term| matches!(term, Term::Gradient(_)))
+    }
+
+    /// Whether some equation limits a value that can move, as a projection does.
+    pub fn clips(&self) -> bool {
+        let mut instructions = self.phases.iter().flat_map(|phase| phase.program.instructions());
+        instructions.any(
+            |instruction| matches!(instruction, Instruction::Clip(_, low, high) if low.or(*high).is_some()),
+        )
     }
 
     /// For each variable, whether it is a whole number by construction, as AsySPA's l is.

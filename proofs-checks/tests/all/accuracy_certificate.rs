@@ -4,7 +4,7 @@ use asyspa_claims::{Audit, FunctionClass, Options, Weighting, audit};
 use asyspa_log::{EventLog, Values};
 use asyspa_model::vector::{add_scaled, distance, dot, norm};
 use asyspa_problems::{Problem, ProblemSpec};
-use asyspa_proofs_checks::generators::{Timeline, problems, stepsizes, timelines};
+use asyspa_proofs_checks::generators::{TickSchedule, problems, stepsizes, timelines};
 use asyspa_run::{Algorithm, Plan};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -30,7 +30,10 @@ fn it_lies_above_the_gap_of_its_point_on_every_problem() {
         let FunctionClass { convexity, smoothness, .. } = certificate.constants;
         let halved_fails = gap > certificate.bound / 2.0;
         reached.sometimes("half of it fails with μ and L", halved_fails && convexity > Some(0.0));
-        reached.sometimes("half of it fails with L alone", halved_fails && convexity == Some(0.0) && smoothness.is_some());
+        reached.sometimes(
+            "half of it fails with L alone",
+            halved_fails && convexity == Some(0.0) && smoothness.is_some(),
+        );
         reached.sometimes("half of it fails with c", halved_fails && smoothness.is_none());
         reached.sometimes("the steps give the best weights", certificate.window.weights == Weighting::Steps);
         Ok(())
@@ -38,7 +41,7 @@ fn it_lies_above_the_gap_of_its_point_on_every_problem() {
 }
 
 /// A log that does not name its problem.
-fn anonymous(timeline: &Timeline, spec: &ProblemSpec) -> EventLog {
+fn anonymous(timeline: &TickSchedule, spec: &ProblemSpec) -> EventLog {
     let plan = Plan::new(Algorithm::ASYSPA, timeline.graph().clone(), "0.3/sqrt(k)".parse().unwrap());
     timeline.simulate(&plan, &Problem::new(spec).unwrap()).unwrap()
 }
@@ -52,15 +55,22 @@ fn declaring(log: &EventLog, constants: [Option<f64>; 4]) -> Audit {
 }
 
 /// The three bounds, term by term, on each node's last `fraction` of its pairs.
-fn by_definition(log: &EventLog, audit: &Audit, fraction: f64, weights: Weighting, [mu, l, c, r]: [f64; 4]) -> [f64; 3] {
+fn by_definition(
+    log: &EventLog,
+    audit: &Audit,
+    fraction: f64,
+    weights: Weighting,
+    [mu, l, c, r]: [f64; 4],
+) -> [f64; 3] {
     let (nodes, mut pairs) = (audit.observed.nodes, Vec::new());
     for node in 0..nodes {
         let own: Vec<_> = audit.schedule.updates().iter().filter(|update| update.node() == node).collect();
-        let kept = own.iter().rev().take(((own.len() as f64 * fraction).ceil() as usize).max(1)).map(|update| {
-            let mut values = Values::default();
-            log.values(update.event(), &mut values).unwrap();
-            (if weights == Weighting::Steps { values.step.unwrap() } else { 1.0 }, values.z, values.grad)
-        });
+        let kept =
+            own.iter().rev().take(((own.len() as f64 * fraction).ceil() as usize).max(1)).map(|update| {
+                let mut values = Values::default();
+                log.values(update.event(), &mut values).unwrap();
+                (if weights == Weighting::Steps { values.step.unwrap() } else { 1.0 }, values.z, values.grad)
+            });
         let total: f64 = kept.clone().map(|pair| pair.0).sum();
         pairs.extend(kept.map(|(weight, z, g)| (weight / total, z, g)));
     }
@@ -69,7 +79,9 @@ fn by_definition(log: &EventLog, audit: &Audit, fraction: f64, weights: Weightin
         add_scaled(&mut p, &(weight / nodes as f64), z);
         add_scaled(&mut residual, weight, g);
     }
-    let sum = |term: &dyn Fn(&[f64], &[f64]) -> f64| pairs.iter().map(|(weight, z, g)| weight * term(z, g)).sum::<f64>();
+    let sum = |term: &dyn Fn(&[f64], &[f64]) -> f64| {
+        pairs.iter().map(|(weight, z, g)| weight * term(z, g)).sum::<f64>()
+    };
     let (variance, pull) = (sum(&|z, _| distance(z, &p).powi(2)), (r + norm(&p)) * norm(&residual));
     [
         dot(&residual, &residual) / (2.0 * nodes as f64 * mu) + (l - mu) * variance / 2.0,
@@ -81,14 +93,22 @@ fn by_definition(log: &EventLog, audit: &Audit, fraction: f64, weights: Weightin
 #[test]
 fn with_declared_constants_it_is_the_best_of_the_windows_by_definition() {
     for_all(60, (timelines(2..=4, 2..=30), 0..3usize, 0..99u64), |(timeline, form, seed), _| {
-        let spec = ProblemSpec::generate(["quadratic", "huber", "abs"][form], timeline.graph().nodes(), 2, seed)?;
+        let spec =
+            ProblemSpec::generate(["quadratic", "huber", "abs"][form], timeline.graph().nodes(), 2, seed)?;
         let (log, constants @ [mu, l, c, r]) = (anonymous(&timeline, &spec), [0.5, 2.0, 1.5, 20.0]);
-        let declared = [[Some(mu), Some(l), None, None], [None, Some(l), None, Some(r)], [None, None, Some(c), Some(r)]];
+        let declared =
+            [[Some(mu), Some(l), None, None], [None, Some(l), None, Some(r)], [None, None, Some(c), Some(r)]];
         let audit = declaring(&log, declared[form]);
-        let windows = (0..12).flat_map(|halvings| [Weighting::Equal, Weighting::Steps].map(|weights| (0.5f64.powi(halvings), weights)));
-        let bounds = windows.map(|(fraction, weights)| by_definition(&log, &audit, fraction, weights, constants)[form]);
+        let windows = (0..12).flat_map(|halvings| {
+            [Weighting::Equal, Weighting::Steps].map(|weights| (0.5f64.powi(halvings), weights))
+        });
+        let bounds = windows
+            .map(|(fraction, weights)| by_definition(&log, &audit, fraction, weights, constants)[form]);
         let (best, certificate) = (bounds.fold(f64::INFINITY, f64::min), audit.certificate.as_ref().unwrap());
-        prop_assert!(best <= certificate.bound && certificate.bound <= best * (1.0 + 1e-6) + 1e-9, "{best} {certificate:?}");
+        prop_assert!(
+            best <= certificate.bound && certificate.bound <= best * (1.0 + 1e-6) + 1e-9,
+            "{best} {certificate:?}"
+        );
         prop_assert!(Problem::new(&spec)?.gap(&certificate.point).unwrap() <= certificate.bound);
         Ok(())
     });
@@ -97,7 +117,9 @@ fn with_declared_constants_it_is_the_best_of_the_windows_by_definition() {
 #[test]
 fn constants_that_are_a_little_too_good_are_refuted_and_the_exact_ones_are_not() {
     for_all(40, (timelines(2..=4, 4..=60), 0..99u64), |(timeline, seed), _| {
-        let log = |kind| anonymous(&timeline, &ProblemSpec::generate(kind, timeline.graph().nodes(), 2, seed).unwrap());
+        let log = |kind| {
+            anonymous(&timeline, &ProblemSpec::generate(kind, timeline.graph().nodes(), 2, seed).unwrap())
+        };
         let (quadratic, abs, c) = (log("quadratic"), log("abs"), 2f64.sqrt());
         for (log, constants, holds) in [
             (&quadratic, [Some(1.0), Some(1.0), None, None], true),

@@ -113,7 +113,10 @@ fn a_split_that_makes_mass_violates_it() {
             .log(&mut log)
             .run()?;
         // The fault is the run's, so it is not held against the paper's form.
-        prop_assert_eq!(both_forms("augmented-system", &log.finish()).each_ref().map(is_violated), [false, true]);
+        prop_assert_eq!(
+            both_forms("augmented-system", &log.finish()).each_ref().map(is_violated),
+            [false, true]
+        );
         Ok(())
     });
 }

@@ -15,10 +15,13 @@ fn it_bounds_every_product_and_needs_both_margins() {
     for_all(80, (schedules, 1..=9usize), |(timeline, length), reached| {
         let schedule = Schedule::new(&timeline.log()?)?;
         let (graph, routes) = (AugmentedGraph::new(&schedule), Routes::new(&schedule));
-        let Ok(certificate) = BlockCertificate::new(graph, &routes, Some(length), None) else { return Ok(()) };
+        let Ok(certificate) = BlockCertificate::new(graph, &routes, Some(length), None) else {
+            return Ok(());
+        };
         let (blocks, b): (Vec<_>, _) = (Blocks::<f64>::new(&routes, length).collect(), graph.depth() + 1);
         let inside = |from: usize, to: usize| {
-            let within = blocks.iter().filter(|block| from <= *block.instants.start() && *block.instants.end() <= to);
+            let within =
+                blocks.iter().filter(|block| from <= *block.instants.start() && *block.instants.end() <= to);
             2.0 * within.map(|block| block.dobrushin()).product::<f64>() + 1e-12
         };
         for (k, t, distance) in distances(graph) {
@@ -39,7 +42,9 @@ fn rounding_never_puts_a_coefficient_below_the_exact_one() {
     for_all(60, (schedules, 4..=20usize), |(timeline, length), reached| {
         let schedule = Schedule::new(&timeline.log()?)?;
         let routes = Routes::new(&schedule);
-        for (exact, rounded) in Blocks::<Rational>::new(&routes, length).zip(Blocks::<f64>::new(&routes, length)) {
+        for (exact, rounded) in
+            Blocks::<Rational>::new(&routes, length).zip(Blocks::<f64>::new(&routes, length))
+        {
             prop_assert!(exact.matrix.column_iter().all(|column| column.sum() == Rational::count(1)));
             let (delta, above) = (exact.dobrushin(), rounded.dobrushin_rounded_up(&schedule));
             let binary = |value| Rational::from_float(value).unwrap();

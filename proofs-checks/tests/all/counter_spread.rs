@@ -60,7 +60,8 @@ fn with_every_node_updating_within_w_the_spread_is_at_most_d_times_w_minus_one()
 #[test]
 fn in_exact_lockstep_the_bound_is_zero() {
     let ring = asyspa_model::Topology::Ring(1).build(5, 0);
-    let judged = sharp("counter-spread", &uniform(ring, vec![(1..=9).collect(); 5], Trip::default()).log().unwrap());
+    let judged =
+        sharp("counter-spread", &uniform(ring, vec![(1..=9).collect(); 5], Trip::default()).log().unwrap());
     assert_eq!((judged.verdict, judged.bound), (Verdict::Holds, Some(0.0)));
 }
 

@@ -14,7 +14,11 @@ pub fn distances(graph: AugmentedGraph<'_>) -> Vec<(usize, usize, f64)> {
         products.push(DMatrix::identity(size, size));
         for (t, product) in products.iter_mut().enumerate() {
             *product = &matrix * &*product;
-            all.push((k, t, product.column_iter().map(|column| (column - &limit).lp_norm(1)).fold(0.0, f64::max)));
+            all.push((
+                k,
+                t,
+                product.column_iter().map(|column| (column - &limit).lp_norm(1)).fold(0.0, f64::max),
+            ));
         }
     }
     all

@@ -176,7 +176,10 @@ fn as_printed_it_fails_for_a_stepsize_with_ever_steeper_drops() {
     let drops: Vec<u64> = (1..=6).map(|j| 1 << (j * (j + 1) / 2)).collect();
     let mut after_noise = Vec::new();
     for (drop, next) in drops.iter().zip(&drops[1..]) {
-        assert_eq!([*drop, drop + 1].map(|t| run.method.stepsize.at(t)), [1.0 / *drop as f64, 1.0 / *next as f64]);
+        assert_eq!(
+            [*drop, drop + 1].map(|t| run.method.stepsize.at(t)),
+            [1.0 / *drop as f64, 1.0 / *next as f64]
+        );
         let mut until_then = run.clone();
         until_then.method.steps = 2 * drop;
         after_noise.push(judged(&until_then).x[0]);

@@ -105,7 +105,12 @@ pub fn keeps_to_the_rate(claim: &Claim) -> bool {
 }
 
 /// The log of `algorithm` on a schedule, from 0, with its problem in the meta line.
-pub fn trained(algorithm: Algorithm, timeline: &TickSchedule, problem: &ProblemSpec, rho: Stepsize) -> EventLog {
+pub fn trained(
+    algorithm: Algorithm,
+    timeline: &TickSchedule,
+    problem: &ProblemSpec,
+    rho: Stepsize,
+) -> EventLog {
     let plan = Plan::new(algorithm, timeline.graph().clone(), rho).problem(problem.to_json());
     timeline.simulate(&plan, &Problem::new(problem).unwrap()).unwrap()
 }

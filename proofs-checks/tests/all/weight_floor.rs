@@ -54,7 +54,12 @@ fn counting_the_splits_gives_a_floor_that_implies_the_printed_one() {
         let journey = Time::from_nanos(hops as i64 * (longest + delay).nanos()) + delay;
         let (floor, least) = (degree.powi(-((hops + ceiling(journey, shortest)) as i32)), least_weight(&run));
         prop_assert!(least >= floor);
-        prop_assert!(relative_eq!(printed.sharp.unwrap().bound.unwrap(), floor, epsilon = 0.0, max_relative = 1e-9));
+        prop_assert!(relative_eq!(
+            printed.sharp.unwrap().bound.unwrap(),
+            floor,
+            epsilon = 0.0,
+            max_relative = 1e-9
+        ));
         let is_exception = run.nodes == 2 && longest < shortest + shortest && delay < shortest;
         prop_assert!(is_exception || floor.log10() >= printed.log10_bound.unwrap() - 1e-9);
         prop_assert!(!is_exception || least >= 1.0 / 16.0);
@@ -68,7 +73,11 @@ fn counting_the_splits_gives_a_floor_that_implies_the_printed_one() {
 fn the_counted_floor_holds_with_unequal_shares() {
     for_all(100, timelines_with_shares(2..=3, 3..=12), |timeline, reached| {
         let judged = sharp("weight-floor", &timeline.log()?);
-        prop_assert!(judged.bound.is_none_or(|floor| floor <= judged.observed.unwrap()), "{}", judged.message);
+        prop_assert!(
+            judged.bound.is_none_or(|floor| floor <= judged.observed.unwrap()),
+            "{}",
+            judged.message
+        );
         reached.sometimes("it says something", judged.verdict == Verdict::Holds);
         Ok(())
     });

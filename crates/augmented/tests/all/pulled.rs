@@ -20,7 +20,8 @@ fn averaged(schedule: &Schedule, pull: Pull, weight: fn(usize) -> Option<f64>) -
             heard.clear();
         }
         for message in schedule.used(index) {
-            let newest = heard.entry(schedule.sender(schedule.messages()[message].broadcast())).or_insert(message);
+            let newest =
+                heard.entry(schedule.sender(schedule.messages()[message].broadcast())).or_insert(message);
             *newest = message.max(*newest);
         }
         let pulls = heard.values().map(|&message| {
@@ -37,11 +38,15 @@ fn averaged(schedule: &Schedule, pull: Pull, weight: fn(usize) -> Option<f64>) -
 fn the_matrices_are_row_stochastic_and_give_every_value_exactly() {
     let weights: [fn(usize) -> Option<f64>; 2] = [|_| None, |message| Some([0.0, 0.1, 0.45][message % 3])];
     for schedule in small_schedules() {
-        for (pull, weight) in [Pull::Fresh, Pull::Latest].into_iter().flat_map(|pull| weights.map(|w| (pull, w))) {
+        for (pull, weight) in
+            [Pull::Fresh, Pull::Latest].into_iter().flat_map(|pull| weights.map(|w| (pull, w)))
+        {
             let (nodes, values) = (schedule.nodes(), averaged(&schedule, pull, weight));
-            let backwards = reversed(&schedule, pull, weight).unwrap();
+            let (_, backwards) = reversed(&schedule, pull, weight).unwrap();
             let graph = AugmentedGraph::new(&backwards);
-            let start = DVector::from_fn(graph.size(), |row, _| Rational::count(if row < nodes { row * row } else { 0 }));
+            let start = DVector::from_fn(graph.size(), |row, _| {
+                Rational::count(if row < nodes { row * row } else { 0 })
+            });
             let product = |k, t| DMatrix::from(&graph.pulled_product::<Rational>(k, t).unwrap());
             let mut state = start.clone();
             for k in 0..=schedule.instants() {
@@ -62,7 +67,11 @@ fn a_ring_in_lockstep_mixes_at_its_second_eigenvalue() {
     let backwards = reversed(&ring, Pull::Fresh, |_| Some(0.25)).unwrap();
     // |3/4 + ω/4| for ω = e^(2πi/5).
     let eigenvalue = (0.625 + 0.375 * (0.4 * std::f64::consts::PI).cos()).sqrt();
-    approx::assert_relative_eq!(observed_rate(&Routes::new(&backwards)).unwrap(), eigenvalue, max_relative = 1e-3);
+    approx::assert_relative_eq!(
+        observed_rate(&Routes::new(&backwards)).unwrap(),
+        eigenvalue,
+        max_relative = 1e-3
+    );
 }
 
 #[test]

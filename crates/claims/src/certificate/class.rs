@@ -46,14 +46,20 @@ impl FunctionClass {
         let dz_error = ROOM * (before.sizes.point_error + now.sizes.point_error);
         let dg_error = ROOM * 2.0 * gradient_error;
         let mu = self.convexity.unwrap_or(0.0);
-        let least = mu * (moved - dz_error).max(0.0).powi(2) - turned * dz_error - dg_error * (moved + dz_error);
+        let least =
+            mu * (moved - dz_error).max(0.0).powi(2) - turned * dz_error - dg_error * (moved + dz_error);
         if along < least {
-            let wanted = if mu > 0.0 { format!("--convexity {mu}") } else { "0, as no convex f_i does".into() };
-            return Some(format!("f_i curves by {} since the node's last gradient, below {wanted}", number(along / moved / moved)));
+            let wanted =
+                if mu > 0.0 { format!("--convexity {mu}") } else { "0, as no convex f_i does".into() };
+            return Some(format!(
+                "f_i curves by {} since the node's last gradient, below {wanted}",
+                number(along / moved / moved)
+            ));
         }
         // (Δg − μΔz)·(LΔz − Δg) ≥ 0 says that Δg lies in a ball, which rounding widens.
         let smoothness = self.smoothness?;
-        let off_centre = changes().map(|(dz, dg)| (dg - mu.midpoint(smoothness) * dz).powi(2)).sum::<f64>().sqrt();
+        let off_centre =
+            changes().map(|(dz, dg)| (dg - mu.midpoint(smoothness) * dz).powi(2)).sum::<f64>().sqrt();
         (off_centre > (smoothness - mu) / 2.0 * moved + dg_error + smoothness * dz_error).then(|| {
             format!(
                 "the gradient changes by {} over a distance of {}, which no f_i with μ = {mu} and L = {smoothness} does",

@@ -73,7 +73,9 @@ impl Certificate {
     /// Whether the true gap is above the bound by more than its own rounding.
     pub(crate) fn is_exceeded(&self, run: &Run<'_>) -> bool {
         let optimum = run.problem.as_ref().and_then(Problem::optimum);
-        self.gap.zip(optimum).is_some_and(|(gap, optimum)| gap > self.bound * (1.0 + 1e-9) + 1e-12 * optimum.value.abs())
+        self.gap
+            .zip(optimum)
+            .is_some_and(|(gap, optimum)| gap > self.bound * (1.0 + 1e-9) + 1e-12 * optimum.value.abs())
     }
 
     fn of(run: &Run<'_>) -> Result<Result<Self, Refusal>, LogError> {
@@ -126,6 +128,9 @@ struct Certifier<'a> {
 
 impl<'a> Certifier<'a> {
     fn new(run: &'a Run<'a>) -> Result<Self, Refusal> {
+        if run.log.meta().sampled {
+            return Err(inapplicable("The log holds only some coordinates of each gradient."));
+        }
         let mut class = run.options.function_class;
         let declared = class != FunctionClass::default();
         if class.constants().any(|constant| !(constant.is_finite() && constant >= 0.0)) {
@@ -141,8 +146,12 @@ impl<'a> Certifier<'a> {
                 "It needs --problem, or else one of --convexity and --radius with one of --smoothness and --lipschitz.",
             ));
         }
-        if let Some((mu, smoothness)) = class.convexity.zip(class.smoothness).filter(|(mu, smoothness)| mu > smoothness) {
-            return Err(inapplicable(format!("No f_i has a convexity of {mu} and a smoothness of only {smoothness}.")));
+        if let Some((mu, smoothness)) =
+            class.convexity.zip(class.smoothness).filter(|(mu, smoothness)| mu > smoothness)
+        {
+            return Err(inapplicable(format!(
+                "No f_i has a convexity of {mu} and a smoothness of only {smoothness}."
+            )));
         }
         if let Some(reason) = run.unmet(&[Hypothesis::Subgradients]) {
             return Err(inapplicable(reason));
@@ -179,14 +188,17 @@ impl<'a> Certifier<'a> {
         if let Some(contradiction) = &self.contradiction {
             return Err(inapplicable(contradiction));
         }
-        if let Some(node) = (0..self.run.observed.nodes).find(|&node| self.windows.latest(node).point.is_empty()) {
+        if let Some(node) =
+            (0..self.run.observed.nodes).find(|&node| self.windows.latest(node).point.is_empty())
+        {
             return Err(unknown(format!(
                 "Node {} logs no finite gradient with its point: log `grad`, and the point at which it is taken.",
                 self.run.name(node)
             )));
         }
         let certificates = self.windows.averages().map(|average| self.certify(average));
-        let best = certificates.filter(|found| found.bound.is_finite()).min_by(|a, b| a.bound.total_cmp(&b.bound));
+        let best =
+            certificates.filter(|found| found.bound.is_finite()).min_by(|a, b| a.bound.total_cmp(&b.bound));
         let mut best = best.ok_or_else(|| unknown("No window of the log gives a finite bound."))?;
         best.gap = self.run.problem.as_ref().and_then(|problem| problem.gap(&best.point));
         match best.gap.filter(|_| self.declared && best.is_exceeded(self.run)) {
@@ -225,11 +237,20 @@ impl<'a> Certifier<'a> {
             class.lipschitz = class.lipschitz.or_else(|| Some(problem.subgradient_bound_on(p, 0.0)));
         }
         let nonsmooth = class.lipschitz.and_then(|c| {
-            let rounding = nodes * point_error * (c + 2.0 * moments.sizes.gradient) + gradient_error * scatter;
+            let rounding =
+                nodes * point_error * (c + 2.0 * moments.sizes.gradient) + gradient_error * scatter;
             Some(of_residual(gradient_error)? + c * scatter + nodes * moments.covariance + rounding)
         });
-        let bound = least(smooth, nonsmooth).unwrap_or(f64::NAN) * (1.0 + lost + f64::EPSILON * (p.len() + 16) as f64);
-        Certificate { bound, point: moments.point, window, constants: class, declared: self.declared, gap: None }
+        let bound = least(smooth, nonsmooth).unwrap_or(f64::NAN)
+            * (1.0 + lost + f64::EPSILON * (p.len() + 16) as f64);
+        Certificate {
+            bound,
+            point: moments.point,
+            window,
+            constants: class,
+            declared: self.declared,
+            gap: None,
+        }
     }
 }
 

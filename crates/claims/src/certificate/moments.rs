@@ -33,7 +33,14 @@ impl Moments {
     }
 
     #[inline]
-    fn absorb(&mut self, weight: f64, point: &[f64], gradient: &[f64], [variance, covariance]: [f64; 2], sizes: Sizes) {
+    fn absorb(
+        &mut self,
+        weight: f64,
+        point: &[f64],
+        gradient: &[f64],
+        [variance, covariance]: [f64; 2],
+        sizes: Sizes,
+    ) {
         if weight <= 0.0 {
             return;
         }
@@ -42,7 +49,9 @@ impl Moments {
         let total = self.weight + weight;
         let (old, new) = (self.weight / total, weight / total);
         let (mut squares, mut products) = (0.0, 0.0);
-        for ((mean_z, mean_g), (z, g)) in self.point.iter_mut().zip(&mut self.gradient).zip(point.iter().zip(gradient)) {
+        for ((mean_z, mean_g), (z, g)) in
+            self.point.iter_mut().zip(&mut self.gradient).zip(point.iter().zip(gradient))
+        {
             let (dz, dg) = (z - *mean_z, g - *mean_g);
             (squares, products) = (squares + dz * dz, products + dz * dg);
             *mean_z += new * dz;

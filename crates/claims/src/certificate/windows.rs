@@ -70,7 +70,8 @@ pub(super) struct GradientWindows {
 impl GradientWindows {
     /// `updates` is each node's count. Σ‖z − p‖ is worked out exactly only if it `needs_scatter`.
     pub fn new(updates: &[usize], dimension: usize, needs_scatter: bool) -> Self {
-        let halvings = updates.iter().max().map_or(0, |most| most.next_power_of_two().ilog2() as usize).max(1);
+        let halvings =
+            updates.iter().max().map_or(0, |most| most.next_power_of_two().ilog2() as usize).max(1);
         let levels = (MEANS_BUDGET / (4 * updates.len() * dimension).max(1)).clamp(1, halvings);
         let history =
             |&updates| History { updates, levels: vec![Default::default(); levels], ..History::default() };

@@ -10,7 +10,7 @@ use crate::rates::{Descent, excluded, holder_rate, shared_among};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
-pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Asyspa(check) };
 
 const STATEMENT: Statement = Statement {
     id: "asyspa-holder-rate",
@@ -26,12 +26,12 @@ const STATEMENT: Statement = Statement {
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let figure =
         |descent: &Descent| descent.trend.figure("asyspa-holder-rate", "instant k", "d(zᵢ(k))², all nodes");
-    Ok(run.descent.iter().map(figure).fold(Outcome::of(|form| claim(run, form)), Outcome::with))
+    Ok(run.descent().into_iter().map(figure).fold(Outcome::of(|form| claim(run, form)), Outcome::with))
 }
 
 fn claim(run: &Run<'_>, form: Form) -> Claim {
     let say = |verdict, reason: &str| Claim::new(&STATEMENT, form, verdict, reason);
-    let (descent, rho) = match (&run.descent, run.stepsize) {
+    let (descent, rho) = match (run.descent(), run.stepsize) {
         (Ok(descent), Some(rho)) => (descent, rho),
         (Ok(_), None) => return say(Verdict::Unknown, Descent::NO_STEPSIZE),
         (Err(missing), _) => return say(Verdict::Unknown, missing),

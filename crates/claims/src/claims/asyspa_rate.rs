@@ -15,7 +15,7 @@ use crate::rates::{Descent, GapCheck, gap_figure};
 use crate::run::Run;
 use crate::{Certificate, Claim, Form, Place, Statement, Verdict};
 
-pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Asyspa(check) };
 
 const STATEMENT: Statement = Statement {
     id: "asyspa-rate",
@@ -44,7 +44,7 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
         check_form(run, form)
             .unwrap_or_else(|(verdict, reason)| (Claim::new(&STATEMENT, form, verdict, reason), None))
     });
-    let descent = run.descent.as_ref().ok().filter(|descent| !descent.checkpoints.is_empty());
+    let descent = run.descent().ok().filter(|descent| !descent.checkpoints.is_empty());
     let certificate = run.certificate()?;
     let figures = descent.map(|descent| figure(run, descent, [near, far], certificate.as_ref().ok()));
     let sharp = match certificate {
@@ -59,21 +59,27 @@ fn judge_certificate(run: &Run<'_>, certificate: &Certificate) -> Claim {
     let claim = |verdict, message: String| Claim::new(&STATEMENT, Form::Repaired, verdict, message);
     let bound = number(certificate.bound);
     let Some(gap) = certificate.gap else {
-        let message = format!("The certificate is {bound}. To set the true gap beside it, pass --problem FILE.");
+        let message =
+            format!("The certificate is {bound}. To set the true gap beside it, pass --problem FILE.");
         return Claim { bound: Some(certificate.bound), ..claim(Verdict::Unknown, message) };
     };
-    let figures = |relation| format!("The gap at the certificate's point is {} {relation} {bound}", number(gap));
-    let first_gap = run.descent.as_ref().ok().and_then(|descent| descent.checkpoints.first()).map(|first| first.gap);
+    let figures =
+        |relation| format!("The gap at the certificate's point is {} {relation} {bound}", number(gap));
+    let first_gap = run.descent().ok().and_then(|descent| descent.checkpoints.first()).map(|first| first.gap);
     let judged = match first_gap.filter(|&first| first > 0.0 && first <= certificate.bound) {
         _ if certificate.is_exceeded(run) => claim(Verdict::Violated, format!("{}.", figures(">"))),
-        Some(first) => claim(Verdict::Vacuous, format!("{}, but it was {} at the start.", figures("≤"), number(first))),
+        Some(first) => {
+            claim(Verdict::Vacuous, format!("{}, but it was {} at the start.", figures("≤"), number(first)))
+        }
         None => claim(Verdict::Holds, format!("{}.", figures("≤"))),
     };
-    judged.below(gap, certificate.bound).at(Place { k: Some(certificate.window.to as u64), ..Place::default() })
+    judged
+        .below(gap, certificate.bound)
+        .at(Place { k: Some(certificate.window.to as u64), ..Place::default() })
 }
 
 fn check_form(run: &Run<'_>, form: Form) -> Checked {
-    let descent = run.descent.as_ref().map_err(|missing| unknown(missing))?;
+    let descent = run.descent().map_err(unknown)?;
     let rho = run.stepsize.ok_or_else(|| unknown(Descent::NO_STEPSIZE))?;
     let (claim, series) =
         if form == Form::Printed { printed(run, descent, rho) } else { repaired(run, descent, rho) }?;
@@ -193,7 +199,12 @@ fn log10_printed(nodes: f64, b: f64, lemma: &LemmaTwo, descent: &Descent, rho: S
     moderate.log10() + log10_noise + 2.0 * descent.c.log10()
 }
 
-fn figure(run: &Run<'_>, descent: &Descent, bounds: [Option<Series>; 2], certificate: Option<&Certificate>) -> Figure {
+fn figure(
+    run: &Run<'_>,
+    descent: &Descent,
+    bounds: [Option<Series>; 2],
+    certificate: Option<&Certificate>,
+) -> Figure {
     let mut gaps = Trace::geometric();
     descent.checkpoints.iter().for_each(|point| gaps.push(point.update as f64 + 1.0, point.gap));
     let gaps = Series::new("best gap of x̄ so far", Role::Data, gaps.points());
@@ -203,7 +214,11 @@ fn figure(run: &Run<'_>, descent: &Descent, bounds: [Option<Series>; 2], certifi
         "x̄ is the network's mean. f was evaluated at {evaluated} of the {updates} updates."
     ));
     let Some(certificate) = certificate else { return figure };
-    let mark = |label, value: Option<f64>| Some(Series::new(label, Role::Marks, vec![(updates as f64, value?)]));
-    let marks = [mark("sharp: accuracy certificate", Some(certificate.bound)), mark("gap at the certificate's point", certificate.gap)];
+    let mark =
+        |label, value: Option<f64>| Some(Series::new(label, Role::Marks, vec![(updates as f64, value?)]));
+    let marks = [
+        mark("sharp: accuracy certificate", Some(certificate.bound)),
+        mark("gap at the certificate's point", certificate.gap),
+    ];
     marks.into_iter().flatten().fold(figure, Figure::with)
 }

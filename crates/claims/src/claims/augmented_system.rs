@@ -7,7 +7,7 @@ use super::{Check, Definition, Outcome};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
-pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Asyspa(check) };
 
 const STATEMENT: Statement = Statement {
     id: "augmented-system",
@@ -38,14 +38,19 @@ fn judge(run: &Run<'_>, form: Form) -> Claim {
         );
         // The identity is exact, so a mismatch is the run's fault and never the paper's.
         if form == Form::Printed {
-            return claim(Verdict::NotApplicable, format!("The run does not follow the update rule. {message}"));
+            return claim(
+                Verdict::NotApplicable,
+                format!("The run does not follow the update rule. {message}"),
+            );
         }
         return claim(Verdict::Violated, message)
             .below(first.difference, first.tolerance)
             .at(place(first.turn));
     }
-    let Some((difference, tolerance, turn)) =
-        tallies.iter().filter_map(|(_, tally)| tally.tightest).max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))
+    let Some((difference, tolerance, turn)) = tallies
+        .iter()
+        .filter_map(|(_, tally)| tally.tightest)
+        .max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))
     else {
         return claim(
             Verdict::Unknown,

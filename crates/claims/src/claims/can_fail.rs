@@ -29,7 +29,7 @@ fn verdict(id: &str, spoil: impl FnOnce(&mut Run<'_>)) -> Verdict {
 /// With nb = 1 the paper's λ is 5/6, below this ring's cos(π/6). From nb = 2, where it is √(35/36), it is above.
 #[test]
 fn a_lambda_below_the_true_rate_is_violated() {
-    let with_nb = |id, nb| verdict(id, |run| run.bounds.repaired.nb = Some(nb));
+    let with_nb = |id, nb| verdict(id, |run| run.whole.bounds.repaired.nb = Some(nb));
     assert_eq!([with_nb("contraction", 1), with_nb("contraction", 16)], [Violated, Vacuous]);
     assert_ne!(with_nb("contraction", 2), Violated);
 }
@@ -38,8 +38,8 @@ fn a_lambda_below_the_true_rate_is_violated() {
 fn a_weight_just_below_the_floor_is_violated() {
     let with_weight = |weight: f64| {
         verdict("weight-floor", |run| {
-            run.bounds.repaired.nb = Some(2);
-            run.weights[run.lightest] = weight;
+            run.whole.bounds.repaired.nb = Some(2);
+            run.whole.weights[run.whole.lightest] = weight;
         })
     };
     assert_eq!([with_weight(1.0 / 36.0), with_weight(0.999_999 / 36.0)], [Holds, Violated]);
@@ -49,7 +49,9 @@ fn a_weight_just_below_the_floor_is_violated() {
 fn a_spread_above_the_diameter_times_b_is_violated() {
     let with_spread = |spread| {
         // A longer b₁ keeps D(w − 1) out of the way.
-        verdict("counter-spread", |run| (run.counters.spread.value, run.observed.b1) = (spread, Some(3)))
+        verdict("counter-spread", |run| {
+            (run.whole.counters.spread.value, run.whole.observed.b1) = (spread, Some(3))
+        })
     };
     assert_eq!([with_spread(5), with_spread(6)], [Holds, Violated]);
 }
@@ -75,7 +77,8 @@ fn equal_counters_with_unequal_sums_are_violated() {
 fn a_schedule_bound_without_its_constants_is_violated_unless_the_gap_was_sampled() {
     let tightened = |sampled| {
         verdict("asyspa-rate", |run| {
-            let descent = run.descent.as_mut().unwrap();
+            run.descent().unwrap();
+            let descent = run.descent.get_mut().unwrap().as_mut().unwrap();
             (descent.c, descent.d, descent.sampled) = (0.0, 0.0, sampled);
         })
     };
@@ -102,13 +105,13 @@ fn only_dobrushins_coefficient_can_violate_the_contraction() {
     // With nb = 1 the bound is 168·(5/6)^lag. The measures are given as multiples of it.
     let verdict = |lag: usize, distance: f64, dobrushin: f64| {
         on_ring(200, |run| {
-            run.bounds.repaired.nb = Some(1);
+            run.whole.bounds.repaired.nb = Some(1);
             let bound = 168.0 * (5f64 / 6.0).powi(lag as i32);
             let mut measured = run.contraction().clone();
             measured.curves.truncate(1);
             measured.curves[0].points =
                 vec![CurvePoint { lag, distance: distance * bound, dobrushin: dobrushin * bound }];
-            let lemma = LemmaTwo::of(run.schedule, run.bounds.repaired).unwrap();
+            let lemma = LemmaTwo::of(run.schedule, run.whole.bounds.repaired).unwrap();
             contraction::judge(run, Form::Repaired, lemma, &measured).verdict
         })
     };
@@ -123,7 +126,7 @@ fn only_dobrushins_coefficient_can_violate_the_contraction() {
 fn a_floor_below_every_f64_or_below_the_kept_shares_is_vacuous() {
     let with_nb = |rounds, nb| {
         on_ring(rounds, |run| {
-            run.bounds.repaired.nb = Some(nb);
+            run.whole.bounds.repaired.nb = Some(nb);
             weight_floor::CLAIM.check_log(run).unwrap().unwrap().claims[1].verdict
         })
     };
@@ -141,8 +144,8 @@ fn each_sharp_form_fails_with_a_spoiled_measure_and_takes_the_repaired_one_with_
     for id in ["counter-spread", "contraction", "weight-floor", "consensus", "asyspa-rate"] {
         assert_eq!(both(id, |_| ())[0], Holds, "{id}");
     }
-    assert_eq!(both("counter-spread", |run| run.counters.spread.value = 1), [Violated; 2]);
-    assert_eq!(both("weight-floor", |run| run.weights[run.lightest] = 1e-9), [Violated; 2]);
+    assert_eq!(both("counter-spread", |run| run.whole.counters.spread.value = 1), [Violated; 2]);
+    assert_eq!(both("weight-floor", |run| run.whole.weights[run.whole.lightest] = 1e-9), [Violated; 2]);
     let spoil_bound = |run: &mut Run<'_>| {
         run.certificate().unwrap();
         run.certificate.get_mut().unwrap().as_mut().unwrap().bound = -1e-9;
@@ -154,7 +157,8 @@ fn each_sharp_form_fails_with_a_spoiled_measure_and_takes_the_repaired_one_with_
 fn a_distance_above_the_certificate_or_the_polynomial_bound_is_violated() {
     on_ring(400, |run| {
         let mut measured = run.contraction().clone();
-        let (certificate, polynomial) = (measured.certificate.clone().unwrap(), PolynomialBound::of(run).unwrap());
+        let (certificate, polynomial) =
+            (measured.certificate.clone().unwrap(), PolynomialBound::of(run).unwrap());
         measured.curves.truncate(1);
         for (factor, expected) in [(0.999, Holds), (1.001, Violated)] {
             let point = |lag, distance| vec![CurvePoint { lag, distance, dobrushin: 0.0 }];
@@ -169,10 +173,10 @@ fn a_distance_above_the_certificate_or_the_polynomial_bound_is_violated() {
 
 #[test]
 fn a_hypothesis_can_fail_without_a_finding() {
-    let b = on_ring(400, |run| run.bounds.repaired.b.unwrap() as usize);
-    let in_flight_for = |age| verdict("counter-spread", |run| run.timing.unused_age = age);
+    let b = on_ring(400, |run| run.whole.bounds.repaired.b.unwrap() as usize);
+    let in_flight_for = |age| verdict("counter-spread", |run| run.whole.timing.unused_age = age);
     assert_eq!([in_flight_for(b), in_flight_for(b + 1)], [Holds, NotApplicable]);
-    assert_eq!(verdict("counter-spread", |run| run.observed.b1 = None), NotApplicable);
+    assert_eq!(verdict("counter-spread", |run| run.whole.observed.b1 = None), NotApplicable);
     assert_eq!(verdict("step-sums", |run| run.ignores_counter = true), NotApplicable);
     assert_eq!(verdict("consensus", |run| run.replay.tallies[0].mismatches = 1), NotApplicable);
 }
@@ -188,7 +192,7 @@ fn the_theorems_need_to_know_the_stepsize() {
 #[test]
 fn the_printed_rate_stays_finite_where_lambda_rounds_to_one() {
     let log10_bound =
-        |nb| forms("asyspa-rate", |run| run.bounds.printed.nb = Some(nb))[0].log10_bound.unwrap();
+        |nb| forms("asyspa-rate", |run| run.whole.bounds.printed.nb = Some(nb))[0].log10_bound.unwrap();
     // The bound grows as n^(nb)/(1 − λ), which is nb·n^(2nb).
     let growth = 2f64.log10() + 2000.0 * 6f64.log10();
     approx::assert_relative_eq!(log10_bound(2000) - log10_bound(1000), growth, epsilon = 1e-9);

@@ -11,7 +11,7 @@ use asyspa_model::{Axis, Figure, Role, Series, Trace};
 
 use super::{Check, Definition, Outcome, lemma_one};
 use crate::hypothesis::Hypothesis;
-use crate::measure::{LemmaTwo, PolynomialBound};
+use crate::measure::{LemmaTwo, Measures, PolynomialBound};
 use crate::run::Run;
 use crate::{Claim, Contraction, CurvePoint, Form, Statement, Verdict};
 
@@ -29,6 +29,7 @@ const STATEMENT: Statement = Statement {
     status: "no counterexample known; vacuous on real runs",
 };
 
+const NOT_PUSHED: &str = "Lemma 2 is about column-stochastic matrices, and the rule pushes no variable.";
 const ONE_NODE: &str = "With one node there is nothing to mix.";
 /// Bounds below this are not compared: the measures are then mostly rounding error.
 const LOG10_NOISE: f64 = -11.0;
@@ -36,18 +37,26 @@ const LOG10_NOISE: f64 = -11.0;
 const NOISE: f64 = 1e-12;
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
-    let contraction = run.contraction();
+    if run.channels.is_empty() {
+        return Ok(Outcome::both(&STATEMENT, Verdict::NotApplicable, NOT_PUSHED));
+    }
+    let (channel, contraction) = (run.mixing(), run.mixing().contraction());
     let mut outcome = Outcome::of(|form| match lemma_two(run, &STATEMENT, form) {
-        Ok(lemma) => judge(run, form, lemma, contraction),
+        Ok(lemma) => judge(channel, form, lemma, contraction),
         Err(claim) => *claim,
     });
-    let applies = run.unmet(Hypothesis::SCHEDULE).is_none() && run.observed.nodes > 1;
-    let polynomial = applies.then(|| PolynomialBound::of(run)).flatten();
+    let applies = run.pushes() && run.unmet(Hypothesis::SCHEDULE).is_none() && run.observed.nodes > 1;
+    let polynomial = applies.then(|| PolynomialBound::of(channel)).flatten();
     if let Some(polynomial) = polynomial {
-        outcome.claims = outcome.claims.into_iter().map(|claim| with_polynomial(claim, polynomial, contraction)).collect();
+        outcome.claims =
+            outcome.claims.into_iter().map(|claim| with_polynomial(claim, polynomial, contraction)).collect();
     }
-    let outcome = outcome.sharpened("block certificate", judge_certificate(run, contraction));
-    Ok(if contraction.curves.is_empty() { outcome } else { outcome.with(figure(run, contraction, polynomial)) })
+    let outcome = outcome.sharpened("block certificate", judge_certificate(channel, contraction));
+    Ok(if contraction.curves.is_empty() {
+        outcome
+    } else {
+        outcome.with(figure(run, contraction, polynomial))
+    })
 }
 
 /// Gives the polynomial bound beside the paper's. It is part of the repair, which fails with it.
@@ -67,7 +76,7 @@ pub(super) fn with_polynomial(mut claim: Claim, bound: PolynomialBound, contract
     claim.adding(&sentence).with("polynomial", bound)
 }
 
-pub(super) fn judge_certificate(run: &Run<'_>, contraction: &Contraction) -> Claim {
+pub(super) fn judge_certificate(run: &Measures<'_>, contraction: &Contraction) -> Claim {
     let claim = |verdict, message: &str| Claim::new(&STATEMENT, Form::Repaired, verdict, message);
     let certificate = match contraction.certificate {
         Ok(ref certificate) => certificate,
@@ -77,24 +86,34 @@ pub(super) fn judge_certificate(run: &Run<'_>, contraction: &Contraction) -> Cla
     // The worst distance of a lag may be from another t than its worst coefficient, which is no larger.
     let exhausted = contraction.worst.iter().map(|&(t, point)| (t, point.lag, point.dobrushin));
     let curves = contraction.curves.iter();
-    let sampled = curves.flat_map(|curve| curve.points.iter().map(|point| (curve.t, point.lag, point.distance)));
-    let sides = sampled.chain(exhausted).map(|(t, lag, distance)| (t, lag, distance, certificate.bound(t + lag, t) + NOISE));
+    let sampled =
+        curves.flat_map(|curve| curve.points.iter().map(|point| (curve.t, point.lag, point.distance)));
+    let sides = sampled
+        .chain(exhausted)
+        .map(|(t, lag, distance)| (t, lag, distance, certificate.bound(t + lag, t) + NOISE));
     let load = |&(.., distance, bound): &(usize, usize, f64, f64)| distance / bound;
-    let blocks = format!("{} of {}", count(certificate.blocks(), "block"), count(certificate.length(), "instant"));
-    let Some(tightest) = sides.filter(|sides| sides.3 < 2.0).max_by(|a, b| load(a).total_cmp(&load(b))) else {
+    let blocks =
+        format!("{} of {}", count(certificate.blocks(), "block"), count(certificate.length(), "instant"));
+    let Some(tightest) = sides.filter(|sides| sides.3 < 2.0).max_by(|a, b| load(a).total_cmp(&load(b)))
+    else {
         let margin = certificate.margin();
-        let message = format!("Of {blocks}, none that contracts lies b = {margin} inside a pair (k,t) that was measured.");
+        let message = format!(
+            "Of {blocks}, none that contracts lies b = {margin} inside a pair (k,t) that was measured."
+        );
         return claim(Verdict::Vacuous, &message);
     };
     let (t, lag, distance, bound) = tightest;
-    let figures = |relation| format!("Φ({},{t}) is {} {relation} {} from rank one", t + lag, number(distance), number(bound));
+    let figures = |relation| {
+        format!("Φ({},{t}) is {} {relation} {} from rank one", t + lag, number(distance), number(bound))
+    };
     let observed = contraction.lambda_observed.filter(|&rate| rate > 0.0);
     let judged = match certificate.rate() {
         _ if load(&tightest) > 1.0 => claim(Verdict::Violated, &format!("{}.", figures(">"))),
         0.0 => claim(Verdict::Holds, &format!("{}, but not all of {blocks} contract.", figures("≤"))),
         rate => {
             let beside = observed.map(|observed| format!(", where {} is observed", number(-observed.ln())));
-            let proved = format!("A rate of {} is proved by {blocks}{}", number(rate), beside.unwrap_or_default());
+            let proved =
+                format!("A rate of {} is proved by {blocks}{}", number(rate), beside.unwrap_or_default());
             claim(Verdict::Holds, &format!("{proved}. {}.", figures("≤")))
         }
     };
@@ -104,18 +123,21 @@ pub(super) fn judge_certificate(run: &Run<'_>, contraction: &Contraction) -> Cla
 /// Lemma 2's constants for a run, or else the verdict that says why there are none.
 pub(super) fn lemma_two(run: &Run<'_>, statement: &Statement, form: Form) -> Result<LemmaTwo, Box<Claim>> {
     let inapplicable = |reason: &str| Box::new(Claim::new(statement, form, Verdict::NotApplicable, reason));
+    if !run.pushes() {
+        return Err(inapplicable(NOT_PUSHED));
+    }
     if let Some(reason) = run.unmet(Hypothesis::SCHEDULE) {
         return Err(inapplicable(&reason));
     }
     if run.observed.nodes == 1 {
         return Err(inapplicable(ONE_NODE));
     }
-    let windows = run.bounds.form(form);
-    windows.nb.ok_or_else(|| lemma_one::without_bounds(statement, form, run))?;
-    LemmaTwo::of(run.schedule, windows).ok_or_else(|| inapplicable("A node keeps no share for itself."))
+    let (channel, windows) = (run.mixing(), run.mixing().bounds.form(form));
+    windows.nb.ok_or_else(|| lemma_one::without_bounds(statement, form, channel))?;
+    LemmaTwo::of(channel.schedule, windows).ok_or_else(|| inapplicable("A node keeps no share for itself."))
 }
 
-pub(super) fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, contraction: &Contraction) -> Claim {
+pub(super) fn judge(run: &Measures<'_>, form: Form, lemma: LemmaTwo, contraction: &Contraction) -> Claim {
     let claim = |verdict, message: String| {
         Claim::new(&STATEMENT, form, verdict, message)
             .with("log10_alpha", lemma.log10_alpha)
@@ -174,7 +196,12 @@ pub(super) fn judge(run: &Run<'_>, form: Form, lemma: LemmaTwo, contraction: &Co
 fn figure(run: &Run<'_>, contraction: &Contraction, polynomial: Option<PolynomialBound>) -> Figure {
     let sampled = contraction.curves.iter().any(|curve| curve.sampled_columns);
     let caption = format!(
-        "‖Φ(k,t) − φ(k)1ᵀ‖₁ with φ(k) = ỹ(k+1)/n, at depth {}.{}",
+        "{}, at depth {}.{}",
+        if run.pushes() {
+            "‖Φ(k,t) − φ(k)1ᵀ‖₁ with φ(k) = ỹ(k+1)/n"
+        } else {
+            "The transposes of the row-stochastic matrices, with t counted back from the log's end"
+        },
         contraction.depth,
         if sampled { " From a sample of the columns, so these are lower bounds." } else { "" }
     );
@@ -216,12 +243,18 @@ fn figure(run: &Run<'_>, contraction: &Contraction, polynomial: Option<Polynomia
         let mut steps = Trace::even();
         let last = longest.points.last().map_or(0, |point| point.lag);
         // The bound changes only where a block ends, so both sides of each such place are enough.
-        let ends = (0..=(longest.t + last) / certificate.length()).map(|block| block * certificate.length() + certificate.margin());
-        let lags = ends.flat_map(|k| [k - 1, k]).filter_map(|k| k.checked_sub(longest.t)).filter(|&lag| lag < last);
+        let ends = (0..=(longest.t + last) / certificate.length())
+            .map(|block| block * certificate.length() + certificate.margin());
+        let lags =
+            ends.flat_map(|k| [k - 1, k]).filter_map(|k| k.checked_sub(longest.t)).filter(|&lag| lag < last);
         for lag in [0].into_iter().chain(lags).chain([last]) {
             steps.push(lag as f64, certificate.bound(longest.t + lag, longest.t));
         }
-        figure.series.push(Series::new(format!("sharp: block certificate, from t = {}", longest.t), Role::Bound, steps.points()));
+        figure.series.push(Series::new(
+            format!("sharp: block certificate, from t = {}", longest.t),
+            Role::Bound,
+            steps.points(),
+        ));
     }
     if let Some(polynomial) = polynomial {
         let points = ends.map(|lag| (lag as f64, polynomial.log10_bound(lag)));

@@ -13,7 +13,7 @@ use crate::measure::{diameter, unsent_updates};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
-pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Asyspa(check) };
 
 const STATEMENT: Statement = Statement {
     id: "counter-spread",
@@ -94,7 +94,10 @@ impl PathBounds {
     fn judge_sharp(&self, run: &Run<'_>) -> Claim {
         let (spread, bound) = (run.counters.spread, self.sharp());
         let figures = |relation| {
-            format!("l-spread = {} {relation} {} × ({} − 1) = {bound}", spread.value, self.diameter, self.full_window)
+            format!(
+                "l-spread = {} {relation} {} × ({} − 1) = {bound}",
+                spread.value, self.diameter, self.full_window
+            )
         };
         let (verdict, message) = if spread.value > bound {
             (Verdict::Violated, format!("{}.", figures(">")))
@@ -119,7 +122,10 @@ impl PathBounds {
         if spread > self.by_messages() {
             claim.verdict = Verdict::Violated;
         }
-        claim.with("sharp_bound", self.by_messages()).with("diameter", self.diameter).with("window", self.window)
+        claim
+            .with("sharp_bound", self.by_messages())
+            .with("diameter", self.diameter)
+            .with("window", self.window)
     }
 }
 

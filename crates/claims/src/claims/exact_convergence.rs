@@ -9,7 +9,7 @@ use crate::rates::{Descent, convergence};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
-pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Asyspa(check) };
 
 const STATEMENT: Statement = Statement {
     id: "exact-convergence",
@@ -29,7 +29,7 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
 
 fn claim(run: &Run<'_>, form: Form) -> Claim {
     let say = |verdict, reason: &str| Claim::new(&STATEMENT, form, verdict, reason);
-    let descent = match &run.descent {
+    let descent = match run.descent() {
         Ok(descent) => descent,
         Err(missing) => return say(Verdict::Unknown, missing),
     };

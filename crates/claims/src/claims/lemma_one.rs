@@ -1,6 +1,6 @@
 //! What the three parts of Lemma 1 share: counts of instants set against bounds made from τ̲.
 
-use crate::run::Run;
+use crate::measure::Measures;
 use crate::{Claim, Form, Place, Statement, Verdict};
 
 /// One inequality `observed ≤ bound` of a statement.
@@ -49,7 +49,7 @@ pub(super) fn judge(statement: &Statement, form: Form, parts: &[Part]) -> Claim 
 }
 
 /// The verdict when the log gives no τ̲ to build bounds from.
-pub(super) fn without_bounds(statement: &Statement, form: Form, run: &Run<'_>) -> Claim {
+pub(super) fn without_bounds(statement: &Statement, form: Form, run: &Measures<'_>) -> Claim {
     let reason = if run.observed.tau_min.is_none() {
         "No node updates twice, so there is no τ̲: log a longer run."
     } else if run.schedule.skew().is_some_and(|skew| !skew.restored) {

@@ -1,23 +1,23 @@
 //! One file for each statement of the paper.
 
+mod activation_window;
+mod asyspa_holder_rate;
+mod asyspa_rate;
+mod augmented_system;
 #[cfg(test)]
 mod can_fail;
-mod activation_window;
-mod message_window;
-mod counter_spread;
-mod augmented_system;
-mod contraction;
-mod weight_floor;
 mod consensus;
-mod step_sums;
-mod gsm_convergence;
-mod gsm_rate;
-mod gsm_holder_rate;
+mod contraction;
+mod counter_spread;
 mod exact_convergence;
-mod asyspa_rate;
-mod asyspa_holder_rate;
+mod gsm_convergence;
+mod gsm_holder_rate;
+mod gsm_rate;
 mod lemma_one;
+mod message_window;
 mod per_node;
+mod step_sums;
+mod weight_floor;
 
 use asyspa_log::LogError;
 use asyspa_model::Figure;
@@ -57,8 +57,10 @@ pub(crate) struct Definition {
 
 /// What a statement is checked on.
 pub(crate) enum Check {
-    /// A recorded run of push-sum.
+    /// A recorded run of any rule.
     Log(fn(&Run<'_>) -> Result<Outcome, LogError>),
+    /// A recorded run of AsySPA.
+    Asyspa(fn(&Run<'_>) -> Result<Outcome, LogError>),
     /// A run of the generalized subgradient method.
     Method(fn(&Trial<'_>) -> Outcome),
 }
@@ -67,7 +69,11 @@ impl Definition {
     /// `None` for a statement that is not about logs.
     pub fn check_log(&self, run: &Run<'_>) -> Option<Result<Outcome, LogError>> {
         match self.check {
-            Check::Log(check) => Some(check(run)),
+            Check::Asyspa(_) if !run.follows_asyspa() => {
+                let reason = "They are about AsySPA, and this run follows another rule.";
+                Some(Ok(Outcome::both(&self.statement, Verdict::NotApplicable, reason)))
+            }
+            Check::Log(check) | Check::Asyspa(check) => Some(check(run)),
             Check::Method(_) => None,
         }
     }
@@ -76,7 +82,7 @@ impl Definition {
     pub fn check_method(&self, trial: &Trial<'_>) -> Option<Outcome> {
         match self.check {
             Check::Method(check) => Some(check(trial)),
-            Check::Log(_) => None,
+            Check::Log(_) | Check::Asyspa(_) => None,
         }
     }
 }

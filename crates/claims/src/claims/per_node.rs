@@ -2,7 +2,7 @@
 
 use asyspa_model::{Figure, Role, Series, Trace};
 
-use crate::run::Run;
+use crate::measure::Measures;
 
 /// As many as the plots have colours.
 const MOST_CURVES: usize = 7;
@@ -10,7 +10,7 @@ const MOST_CURVES: usize = 7;
 /// Adds to `figure` each node's `value` at its updates. Of many nodes it shows those with the lowest
 /// and the highest `rank`, and some evenly between.
 pub(super) fn curves(
-    run: &Run<'_>,
+    run: &Measures<'_>,
     figure: Figure,
     rank: &[f64],
     mut value: impl FnMut(usize) -> f64,

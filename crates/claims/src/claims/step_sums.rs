@@ -11,7 +11,7 @@ use crate::measure::{Extreme, StepSums, keep_largest};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
-pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Asyspa(check) };
 
 const STATEMENT: Statement = Statement {
     id: "step-sums",
@@ -121,7 +121,8 @@ impl Gaps {
                     // Pieces may rise, as in a warm-up.
                     stepsize.sum(lowest, highest - 1)
                 };
-                let load = (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
+                let load =
+                    (most - least) / (bound + rounding + SINGLE_PRECISION * most).max(f64::MIN_POSITIVE);
                 keep_largest(&mut gaps.tightest, (load, most - least, bound), updates.end - 1);
             }
         }

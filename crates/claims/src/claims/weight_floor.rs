@@ -7,7 +7,7 @@ use asyspa_model::{Axis, Figure, Role, Series, Time};
 
 use super::contraction::lemma_two;
 use super::{Check, Definition, Outcome, per_node};
-use crate::measure::{Extreme, diameter, keep_smallest, smallest_share, unsent_updates};
+use crate::measure::{Extreme, Measures, diameter, keep_smallest, smallest_share, unsent_updates};
 use crate::run::Run;
 use crate::{Claim, Form, Statement, Verdict};
 
@@ -27,23 +27,27 @@ const STATEMENT: Statement = Statement {
 const SHARP: &str = "counted splits";
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
-    let (lightest, log10_trivial) = (lightest_row(run), log10_trivial_floor(run));
-    let judge = |form, log10_floor| judge(run, form, lightest, log10_floor, log10_trivial);
+    let channel = run.mixing();
+    let (lightest, log10_trivial) = (lightest_row(channel), log10_trivial_floor(channel));
+    let judge = |form, log10_floor| judge(channel, form, lightest, log10_floor, log10_trivial);
     let outcome = Outcome::of(|form| match lemma_two(run, &STATEMENT, form) {
         Ok(lemma) => judge(form, -lemma.log10_growth),
         Err(claim) => *claim,
     });
     let paper = lemma_two(run, &STATEMENT, Form::Repaired).ok().map(|lemma| -lemma.log10_growth);
-    let counted = paper.and_then(|_| log10_counted_floor(run));
+    let counted = paper.and_then(|_| log10_counted_floor(channel));
     let outcome = match counted {
-        Some(floor) => outcome.sharpened(SHARP, judge(Form::Repaired, floor).with("log10_sharp_bound", floor)),
+        Some(floor) => {
+            outcome.sharpened(SHARP, judge(Form::Repaired, floor).with("log10_sharp_bound", floor))
+        }
         None => outcome.sharpened_alike(SHARP),
     };
-    Ok(outcome.with(figure(run, [("sharp: counted splits", counted), ("the paper's floor", paper)])))
+    let floors = [("sharp: counted splits", counted), ("the paper's floor", paper)];
+    Ok(if run.pushes() { outcome.with(figure(channel, floors)) } else { outcome })
 }
 
 /// A node that never received anything would still hold the product of the shares that it kept.
-fn log10_trivial_floor(run: &Run<'_>) -> f64 {
+fn log10_trivial_floor(run: &Measures<'_>) -> f64 {
     let schedule = run.schedule;
     // Each product with the logarithm of what was taken out of it, so that it cannot underflow.
     let mut kept = vec![(1f64, 0.0); schedule.nodes()];
@@ -58,25 +62,29 @@ fn log10_trivial_floor(run: &Run<'_>) -> f64 {
 }
 
 /// All mass can reach a node within L through at most D splits, while it splits at most ⌈L/τ̲⌉ times.
-fn log10_counted_floor(run: &Run<'_>) -> Option<f64> {
+fn log10_counted_floor(run: &Measures<'_>) -> Option<f64> {
     let (schedule, observed) = (run.schedule, &run.observed);
     // What the log's end leaves unsent or in flight has been on its way at least this long.
     let in_flight = schedule.messages().iter().filter(|message| message.recv_event().is_none());
     let sent = in_flight.map(|message| schedule.time_of(schedule.instant_of(message.broadcast())));
-    let ages = sent.chain(unsent_updates(run).map(|update| update.time())).map(|time| schedule.time_of(observed.instants) - time);
+    let ages = sent
+        .chain(unsent_updates(run).map(|update| update.time()))
+        .map(|time| schedule.time_of(observed.instants) - time);
     let delay = ages.fold(observed.tau_delay.unwrap_or_default(), Time::max);
-    let [shortest, longest, delay] = [observed.tau_min?, observed.tau_max?, delay].map(|time| time.nanos().max(0) as u128);
+    let [shortest, longest, delay] =
+        [observed.tau_min?, observed.tau_max?, delay].map(|time| time.nanos().max(0) as u128);
     let hops = diameter(run) as u128;
     let splits = hops + (hops * (longest + delay) + delay).div_ceil(shortest);
     // The proof for D = 1 leans on the initial broadcast, and costs one more split without it.
-    let started = (0..observed.nodes).all(|node| schedule.sent(node).len() >= run.graph.out_neighbours(node).len());
+    let started =
+        (0..observed.nodes).all(|node| schedule.sent(node).len() >= run.graph.out_neighbours(node).len());
     let (splits, share) = (splits + u128::from(hops == 1 && !started), smallest_share(schedule));
     Some(splits as f64 * share.log10() + (observed.nodes as f64 * share).min(1.0).log10())
 }
 
 /// The smallest ỹ_i of a real node. Between its updates a node holds only the share that it kept,
 /// so this may be below the smallest weight at an update.
-fn lightest_row(run: &Run<'_>) -> Extreme<f64> {
+fn lightest_row(run: &Measures<'_>) -> Extreme<f64> {
     let (schedule, nodes) = (run.schedule, run.observed.nodes);
     let mut lightest = Some(Extreme { value: run.weights[run.lightest], at: run.lightest });
     let mut latest: Vec<(f64, usize)> = (0..nodes).map(|node| (schedule.kept(node), 0)).collect();
@@ -95,7 +103,13 @@ fn lightest_row(run: &Run<'_>) -> Extreme<f64> {
     lightest.unwrap_or(Extreme { value: 1.0, at: 0 })
 }
 
-fn judge(run: &Run<'_>, form: Form, lightest: Extreme<f64>, log10_floor: f64, log10_trivial: f64) -> Claim {
+fn judge(
+    run: &Measures<'_>,
+    form: Form,
+    lightest: Extreme<f64>,
+    log10_floor: f64,
+    log10_trivial: f64,
+) -> Claim {
     let figures = |relation| {
         format!(
             "The least weight held is {} {relation} {}",
@@ -130,7 +144,7 @@ fn lowest(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
     stretches.filter_map(|stretch| stretch.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1))).collect()
 }
 
-fn figure(run: &Run<'_>, floors: [(&str, Option<f64>); 2]) -> Figure {
+fn figure(run: &Measures<'_>, floors: [(&str, Option<f64>); 2]) -> Figure {
     let mut least = vec![f64::INFINITY; run.observed.nodes];
     for (update, &weight) in run.schedule.updates().iter().zip(&run.weights) {
         least[update.node()] = least[update.node()].min(weight);

@@ -51,8 +51,9 @@ impl Windows {
 }
 
 impl Bounds {
-    pub(crate) fn of(observed: &Observed, schedule: &Schedule) -> Self {
-        let times = observed.tau_min.zip(observed.tau_max).filter(|_| schedule.first_split().is_none());
+    /// There are none unless the clocks put every update after those that it depends on.
+    pub(crate) fn of(observed: &Observed, times_are_causal: bool) -> Self {
+        let times = observed.tau_min.zip(observed.tau_max).filter(|_| times_are_causal);
         let Some((tau_min, tau_max)) = times else { return Self::default() };
         let windows = |form| {
             Windows::new(form, observed.nodes, tau_min, tau_max, observed.tau_delay.unwrap_or_default())

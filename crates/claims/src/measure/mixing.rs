@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::LemmaTwo;
-use crate::run::Run;
+use super::Measures;
 use crate::{AuditError, Form, Options};
 
 const STARTS: usize = 4;
@@ -55,7 +55,7 @@ pub struct Contraction {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Curve {
-    /// The starting instant.
+    /// The starting instant. For a pulled channel it counts back from the log's end.
     pub t: usize,
     /// Whether only a sample of the columns was followed, so that the points are lower bounds.
     pub sampled_columns: bool,
@@ -85,7 +85,7 @@ impl Contraction {
         }
     }
 
-    pub(crate) fn of(run: &Run<'_>) -> Self {
+    pub(crate) fn of(run: &Measures<'_>) -> Self {
         let (graph, rate) = (run.augmented, observed_rate(&run.routes));
         let instants = run.schedule.instants();
         let certificate = BlockCertificate::new(graph, &run.routes, run.options.block, rate);
@@ -122,7 +122,7 @@ impl Contraction {
 
 /// The longest lag worth examining: until the run has mixed, and then until the paper's bound has
 /// said all that it can, if it says anything within this log.
-fn horizon(run: &Run<'_>, depth: usize, rate: Option<f64>) -> usize {
+fn horizon(run: &Measures<'_>, depth: usize, rate: Option<f64>) -> usize {
     let instants = run.schedule.instants() as f64;
     let mixed = rate.filter(|&rate| rate < 1.0).map_or(instants, |rate| LOG10_FLOOR / rate.log10());
     let lemmas =
@@ -132,7 +132,7 @@ fn horizon(run: &Run<'_>, depth: usize, rate: Option<f64>) -> usize {
     (mixed + 2.0 * (depth + run.observed.b1.unwrap_or(0)) as f64).max(spoken).min(instants) as usize
 }
 
-fn sample_curves(run: &Run<'_>, graph: AugmentedGraph<'_>, horizon: usize) -> Vec<Curve> {
+fn sample_curves(run: &Measures<'_>, graph: AugmentedGraph<'_>, horizon: usize) -> Vec<Curve> {
     let observed = &run.observed;
     let columns = observed.nodes + graph.depth() * observed.updates / observed.instants;
     let per_column = horizon * (observed.updates + observed.messages) / observed.instants
@@ -164,7 +164,7 @@ fn measure(product: &mut Product<'_, f64>, k: usize) -> Option<CurvePoint> {
 }
 
 /// For each lag, the largest of each measure over all t, and the t of the largest coefficient.
-fn worst_by_lag(run: &Run<'_>, graph: AugmentedGraph<'_>) -> Vec<(usize, CurvePoint)> {
+fn worst_by_lag(run: &Measures<'_>, graph: AugmentedGraph<'_>) -> Vec<(usize, CurvePoint)> {
     let instants = run.schedule.instants();
     let products = |columns| Product::<f64>::starting_at(graph, &run.routes, 0..=instants, columns);
     let whole_curve =

@@ -33,7 +33,7 @@ pub struct Observed {
     pub l_spread: u64,
     /// The largest rise of one counter.
     pub l_jump: u64,
-    /// The smallest weight at an update.
+    /// The smallest weight at an update; NaN under a rule that pushes nothing.
     pub y_min: f64,
 }
 

@@ -6,8 +6,8 @@ use std::f64::consts::LN_10;
 
 use serde::Serialize;
 
+use super::Measures;
 use super::{smallest_share, unsent_updates};
-use crate::run::Run;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct PolynomialBound {
@@ -26,11 +26,12 @@ pub(crate) struct PolynomialBound {
 
 impl PolynomialBound {
     /// For a run that meets Lemma 2's hypotheses. `None` if a share or a weight is 0.
-    pub fn of(run: &Run<'_>) -> Option<Self> {
+    pub fn of(run: &Measures<'_>) -> Option<Self> {
         let (schedule, instants) = (run.schedule, run.observed.instants);
         let unsent = unsent_updates(run).map(|update| instants + 1 - update.instant());
         let window = run.observed.b1? + unsent.fold(run.augmented.depth() + 1, usize::max);
-        let held = |first: usize| schedule.updates_at(first + window - 1).end - schedule.updates_at(first).start;
+        let held =
+            |first: usize| schedule.updates_at(first + window - 1).end - schedule.updates_at(first).start;
         let updates = (1..=instants).map(held).max()?;
         // The starts have weight 1.
         let lightest = smallest_share(schedule) * run.observed.y_min.min(1.0) / run.observed.nodes as f64;

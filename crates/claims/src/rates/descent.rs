@@ -236,7 +236,7 @@ mod tests {
         let checkpoints = |start: &str| {
             let text =
                 format!("time,node,event,x,z\n0,0,init,{start},\n1,0,update,0.5,1\n2,0,update,0.25,0.5\n");
-            on_log(text, &solving(&spec), |run| run.descent.as_ref().unwrap().checkpoints.len())
+            on_log(text, &solving(&spec), |run| run.descent().unwrap().checkpoints.len())
         };
         assert_eq!([checkpoints("1"), checkpoints("")], [2, 0]);
     }
@@ -251,7 +251,7 @@ mod tests {
             }
         }
         let spec = ProblemSpec::generate("abs", nodes, 100, 0).unwrap();
-        let sampled = on_log(text, &solving(&spec), |run| run.descent.as_ref().unwrap().sampled);
+        let sampled = on_log(text, &solving(&spec), |run| run.descent().unwrap().sampled);
         assert!(sampled.is_some_and(|evaluated| evaluated < 2 * nodes), "{sampled:?}");
     }
 }

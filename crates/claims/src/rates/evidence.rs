@@ -28,7 +28,10 @@ impl Trend {
 }
 
 fn ends_far(distance: f64) -> String {
-    format!("Near its end the run is {} from the optimal set, further than it began, so it shows no convergence.", number(distance))
+    format!(
+        "Near its end the run is {} from the optimal set, further than it began, so it shows no convergence.",
+        number(distance)
+    )
 }
 
 /// Whether the trend agrees that the iterates converge to an optimum.
@@ -41,9 +44,7 @@ pub(crate) fn convergence(statement: &Statement, form: Form, trend: &Trend) -> C
             (Verdict::Consistent, format!("Its square is falling as k^-{}.", number(fitted)))
         }
         Fit::Exponent(_) if trend.is_within_a_step() => (Verdict::Consistent, format!("{WITHIN_A_STEP}.")),
-        Fit::Exponent(_) => {
-            (Verdict::Unknown, "It shows no clear fall yet: run longer.".to_owned())
-        }
+        Fit::Exponent(_) => (Verdict::Unknown, "It shows no clear fall yet: run longer.".to_owned()),
     };
     let mut claim = Claim::new(statement, form, verdict, format!("{} {reason}", trend.journey()));
     claim.observed = Some(trend.last);
@@ -133,7 +134,10 @@ mod tests {
             (1..=1000).for_each(|k| trend.push(k, if k < 20 { 3.0 } else { height / k as f64 }, 0.1));
             convergence(crate::statements().next().unwrap(), Form::Printed, &trend).verdict
         };
-        assert_eq!([verdict(2e3), verdict(4e3), verdict(1e20)], [Verdict::Consistent, Verdict::Unknown, Verdict::Unknown]);
+        assert_eq!(
+            [verdict(2e3), verdict(4e3), verdict(1e20)],
+            [Verdict::Consistent, Verdict::Unknown, Verdict::Unknown]
+        );
     }
 
     #[test]

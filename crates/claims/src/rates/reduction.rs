@@ -8,7 +8,6 @@ use asyspa_problems::Problem;
 
 use super::descent::shared_among;
 use crate::run::Run;
-use crate::setting::Setting;
 use crate::{AuditError, Options, Severity};
 
 /// The run of the method that x̄ = 1ᵀx̃/n makes in a log.
@@ -28,8 +27,10 @@ pub struct Reduction {
 
 /// Reduces a log, whose simultaneous updates are taken one after another.
 pub fn reduce(log: &EventLog, options: &Options) -> Result<Reduction, AuditError> {
-    let (setting, schedule) = Setting::with_schedule(log, options)?;
-    let run = Run::new(log, &schedule, options, setting)?;
+    Ok(Run::with(log, options, reduction)?.0)
+}
+
+fn reduction(run: Run<'_>) -> Result<Reduction, AuditError> {
     let lacks = AuditError::CannotReduce;
     if !run.replayer.is_asyspa {
         return Err(lacks("a run of AsySPA, and this one follows another rule"));

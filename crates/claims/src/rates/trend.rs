@@ -47,7 +47,18 @@ impl Trend {
     pub fn new(size: f64, exponent: Option<f64>) -> Self {
         let floor = (1e-12 * size).powi(2);
         let (trace, strides) = (Trace::geometric(), Trace::geometric());
-        Self { trace, strides, floor, exponent, c0: 0.0, c0_at: 1, early_reach: 0.0, pushed: 0, first: None, last: 0.0 }
+        Self {
+            trace,
+            strides,
+            floor,
+            exponent,
+            c0: 0.0,
+            c0_at: 1,
+            early_reach: 0.0,
+            pushed: 0,
+            first: None,
+            last: 0.0,
+        }
     }
 
     /// Adds an iterate, from which a step of length `stride` is taken.
@@ -87,7 +98,8 @@ impl Trend {
     pub fn far_end(&self) -> Option<f64> {
         let points = self.trace.points();
         let recent = points.iter().filter(|point| point.0 >= 0.9 * points[points.len() - 1].0);
-        let furthest = recent.map(|point| if point.1.is_nan() { f64::INFINITY } else { point.1 }).fold(0.0, f64::max);
+        let furthest =
+            recent.map(|point| if point.1.is_nan() { f64::INFINITY } else { point.1 }).fold(0.0, f64::max);
         (furthest > self.floor.max(self.early_reach.powi(2))).then(|| furthest.sqrt().max(self.last))
     }
 

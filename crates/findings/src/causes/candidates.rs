@@ -8,7 +8,8 @@ use asyspa_rule::Term;
 
 use super::change::{Parts, Shows};
 use super::edits::{Edit, Target};
-use super::trial::{State, Window};
+use super::state::State;
+use super::trial::Window;
 use super::{Change, Hypothesis, Slip};
 
 /// So many of an update's senders, and of the other nodes' functions, are suspected.
@@ -33,8 +34,7 @@ pub(super) fn at<'a>(window: &Window<'a>, state: &State<'a>, known: &[Hypothesis
     for change in changes {
         all.extend([Some(turn.node), None].map(|node| Hypothesis::new(change.clone(), node, turn.number)));
     }
-    let senders: BTreeSet<usize> =
-        turn.used.iter().map(|used| run.schedule.sender(used.turn as usize)).collect();
+    let senders: BTreeSet<usize> = turn.used.iter().map(|used| used.from).collect();
     for sender in senders.into_iter().take(MOST_SUSPECTS).chain([turn.node]).map(Some).chain([None]) {
         let sends = sender.and_then(|sender| Some(state.nodes[sender].newest.as_ref()?.sends));
         // A bug may begin between two messages.
@@ -52,7 +52,9 @@ pub(super) fn at<'a>(window: &Window<'a>, state: &State<'a>, known: &[Hypothesis
         let attempt = window.read(&mut state, &[known, std::slice::from_ref(hypothesis)].concat());
         attempt.is_some_and(|(attempt, _)| !attempt.fails(window.mismatch.variable))
     });
-    let is_steady = |each: &&Hypothesis| !each.occasional && !matches!(each.change, Change::Misprint { .. } | Change::AlwaysLate);
+    let is_steady = |each: &&Hypothesis| {
+        !each.occasional && !matches!(each.change, Change::Misprint { .. } | Change::AlwaysLate)
+    };
     let occasional: Vec<_> =
         all.iter().filter(is_steady).map(|each| Hypothesis { occasional: true, ..each.clone() }).collect();
     [all, occasional].concat()
@@ -66,11 +68,13 @@ pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
         (window.early.next == 0).then_some(None).into_iter().chain((0..rule.phases().len()).map(Some));
     for phase in phases {
         let unlogged = rule.phase(phase).equations().iter().filter(|equation| match phase {
-            None => window.turn(window.mismatch.node).values[equation.variable].is_empty(),
-            Some(_) => !run.turns.logs(equation.variable),
+            None => window
+                .start_of(window.mismatch.node)
+                .is_some_and(|start| start.values[equation.variable].is_empty()),
+            Some(_) => !run.logs(equation.variable),
         });
         for equation in unlogged {
-            let target = Target { rule, phase, variable: equation.variable, stepsize: run.setup.stepsize };
+            let target = Target { rule, phase, variable: equation.variable, stepsize: run.setup().stepsize };
             changes.extend(target.edits().into_iter().map(|edit| Change::Equation(Rc::new(edit))));
         }
     }
@@ -91,18 +95,22 @@ pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
 /// The edits of the equation of a variable that still fails at a turn, for every node from that turn on.
 pub(super) fn for_the_rest(window: &Window<'_>, (turn, variable): (u64, usize)) -> Vec<Hypothesis> {
     let (run, phase) = (window.run, window.turn(turn as usize).phase);
-    let edits = Target { rule: run.rule(), phase, variable, stepsize: run.setup.stepsize }.edits().into_iter();
-    edits.filter(|edit| edit.is_specific).map(|edit| Hypothesis::new(Change::Equation(Rc::new(edit)), None, turn)).collect()
+    let edits =
+        Target { rule: run.rule(), phase, variable, stepsize: run.setup().stepsize }.edits().into_iter();
+    edits
+        .filter(|edit| edit.is_specific)
+        .map(|edit| Hypothesis::new(Change::Equation(Rc::new(edit)), None, turn))
+        .collect()
 }
 
 fn of_receiver(window: &Window<'_>, state: &State<'_>) -> Vec<Change> {
     use Slip::{Early, Ignored, Late, LoggedTwice, Overtaken, Repeated, Skipped};
     let (rule, node) = (window.run.rule(), window.turn(state.next).node);
-    let mut changes =
-        vec![Change::OwnShareDropped, Change::EqualCoefficients, Change::AlwaysLate];
+    let mut changes = vec![Change::OwnShareDropped, Change::EqualCoefficients, Change::AlwaysLate];
     for flag in [true, false] {
         changes.extend([
-            Change::Mailbox { overwrites: !flag }, Change::Overwritten { per_sender: flag, from: None },
+            Change::Mailbox { overwrites: !flag },
+            Change::Overwritten { per_sender: flag, from: None },
             Change::Reused { all: !flag },
             Change::Averaged { with_own: flag },
         ]);
@@ -136,7 +144,8 @@ fn of_sender(window: &Window<'_>, sends: Option<usize>) -> Vec<Change> {
         }));
     }
     let weight = window.run.rule().weight();
-    let carried = channels.iter().flat_map(|channel| &channel.carries).filter(|&&variable| Some(variable) != weight);
+    let carried =
+        channels.iter().flat_map(|channel| &channel.carries).filter(|&&variable| Some(variable) != weight);
     for variable in carried.map(|&variable| Some(variable)).chain([None]) {
         changes.extend([false, true].map(|before_update| Change::Stale { variable, before_update }));
     }
@@ -146,8 +155,12 @@ fn of_sender(window: &Window<'_>, sends: Option<usize>) -> Vec<Change> {
 /// Edits of the equation that fails, and of the one through which its value is implied.
 fn of_equations(window: &Window<'_>) -> Vec<Edit> {
     let (run, mismatch) = (window.run, window.mismatch);
-    let target =
-        |variable| Target { rule: run.rule(), phase: mismatch.phase, variable, stepsize: run.setup.stepsize };
+    let target = |variable| Target {
+        rule: run.rule(),
+        phase: mismatch.phase,
+        variable,
+        stepsize: run.setup().stepsize,
+    };
     let mut edits: Vec<Edit> =
         mismatch.subject.into_iter().chain(mismatch.implied_by).flat_map(|v| target(v).edits()).collect();
     let Some(subject) = mismatch.subject.map(target) else { return edits };

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use asyspa_replay::{Bounded, Message, Turn};
+use asyspa_replay::{Bounded, Message, Turn, Used};
 
 use super::Slip;
 
@@ -17,6 +17,14 @@ pub(super) struct Envelope {
     /// The row of its send.
     pub line: u64,
     pub sender: Rc<Broadcast>,
+}
+
+impl Envelope {
+    /// The message as a turn names it.
+    pub fn as_used(&self) -> Used {
+        let Message { from, channel, share, weight, .. } = self.message;
+        Used { turn: self.sender.turn, from, channel, share, weight, line: self.line }
+    }
 }
 
 /// A sender at one of its broadcasts. The lists have an entry for each variable of the rule.
@@ -71,7 +79,8 @@ impl Inbox {
                 has_ids,
                 queue: VecDeque::new(),
                 last: None,
-                is_shifted: false, owed: 0,
+                is_shifted: false,
+                owed: 0,
             });
             self.links.len() - 1
         });
@@ -92,19 +101,17 @@ impl Inbox {
         }
     }
 
-    /// Takes out the messages of an update, whose senders are `senders`. Also returns the one that
-    /// slipped, and `None` if that slip cannot happen here.
+    /// Takes out the messages of an update. Also returns the one that slipped, and `None` if that slip cannot happen here.
     pub fn open(
         &mut self,
         turn: &Turn,
-        senders: &[usize],
         slipped: Option<Slipped>,
     ) -> Option<(Vec<Envelope>, Option<Envelope>)> {
         let (mut used, mut affected) = (Vec::new(), None);
         self.is_blind = false;
-        for (place, (logged, &from)) in turn.used.iter().zip(senders).enumerate() {
+        for (place, logged) in turn.used.iter().enumerate() {
             let Some(link) =
-                self.links.iter_mut().find(|link| (link.from, link.channel) == (from, logged.channel))
+                self.links.iter_mut().find(|link| (link.from, link.channel) == (logged.from, logged.channel))
             else {
                 self.is_blind = true;
                 continue;
@@ -143,6 +150,11 @@ impl Inbox {
 }
 
 impl Link {
+    /// The message that was sent at the row `line`, if it is still on its way.
+    pub fn sent_at(&self, line: u64) -> Option<&Envelope> {
+        self.queue.iter().find(|envelope| envelope.line == line)
+    }
+
     /// The message that a recv gets: the one that the log matches it to, or on a shifted link the oldest.
     fn take(&mut self, line: u64) -> Option<Envelope> {
         let place =

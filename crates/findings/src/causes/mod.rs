@@ -9,6 +9,7 @@ mod edits;
 mod inbox;
 mod reread;
 mod sender;
+mod state;
 mod statement;
 mod tampering;
 mod trial;
@@ -17,10 +18,11 @@ pub(crate) use change::{Change, Hypothesis, Slip};
 pub(crate) use reread::reread;
 pub(crate) use sender::agreed_sender;
 pub(crate) use statement::Statement;
+pub(crate) use trial::reach;
 
 use asyspa_replay::Mismatch;
 
-use crate::Evidence;
+use crate::history::History;
 use trial::{Outcome, Window};
 
 /// The digits to which a hypothesis must match, over all that it explains. Some hundreds are tried, so
@@ -43,7 +45,7 @@ pub(crate) struct Explanation {
     pub also: Vec<usize>,
 }
 
-pub(crate) fn explain<'a>(run: &'a Evidence<'a>, mismatch: &'a Mismatch) -> Option<Explanation> {
+pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Option<Explanation> {
     let window = Window::around(run, mismatch)?;
     let singles =
         candidates::at(&window, &window.onset, &[]).into_iter().chain(candidates::upstream(&window));
@@ -52,15 +54,17 @@ pub(crate) fn explain<'a>(run: &'a Evidence<'a>, mismatch: &'a Mismatch) -> Opti
         outcomes.into_iter().partition(|outcome| outcome.stuck_at.is_none());
     standing.retain(Outcome::convinces);
     if standing.is_empty() {
-        partial
-            .retain(|outcome| outcome.explained >= LEAST_SHARE && outcome.hypotheses[0].change.vagueness() == 0);
+        partial.retain(|outcome| {
+            outcome.explained >= LEAST_SHARE && outcome.hypotheses[0].change.vagueness() == 0
+        });
         partial.sort_by_key(|outcome| (std::cmp::Reverse(outcome.explained), outcome.rank()));
         standing.extend(partial.iter().take(FIRST_CHANGES).flat_map(|first| pairs(&window, first)));
     }
     let best = standing.iter().map(Outcome::rank).min()?;
     standing.retain(|outcome| outcome.rank() == best);
     // A bug in another equation may hide the very values that tell the rivals apart.
-    let completed: Vec<_> = standing.iter().take(FIRST_CHANGES).filter_map(|outcome| completed(&window, outcome)).collect();
+    let completed: Vec<_> =
+        standing.iter().take(FIRST_CHANGES).filter_map(|outcome| completed(&window, outcome)).collect();
     if !completed.is_empty() {
         standing = completed;
     }
@@ -107,9 +111,9 @@ fn pairs<'a>(window: &Window<'a>, first: &Outcome<'a>) -> Vec<Outcome<'a>> {
 fn completed<'a>(window: &Window<'a>, outcome: &Outcome<'a>) -> Option<Outcome<'a>> {
     let has_edit = outcome.hypotheses.iter().any(|each| matches!(each.change, Change::Equation(_)));
     let first = *outcome.remaining.first().filter(|_| !has_edit && !outcome.clears_onset)?;
-    let mut outcomes = candidates::for_the_rest(window, first).into_iter().filter_map(|edit| {
-        window.test([&outcome.hypotheses[..], &[edit]].concat())
-    });
+    let mut outcomes = candidates::for_the_rest(window, first)
+        .into_iter()
+        .filter_map(|edit| window.test([&outcome.hypotheses[..], &[edit]].concat()));
     outcomes.find(|whole| whole.stuck_at.is_none() && whole.remaining.is_empty())
 }
 
@@ -121,8 +125,7 @@ impl Outcome<'_> {
 
     /// The lower the better: fewer mismatches left, and then a hypothesis that says more.
     fn rank(&self) -> (usize, usize) {
-        let vagueness =
-            |each: &Hypothesis| usize::from(each.occasional) + each.change.vagueness();
+        let vagueness = |each: &Hypothesis| usize::from(each.occasional) + each.change.vagueness();
         (self.remaining.len(), self.hypotheses.iter().map(vagueness).sum())
     }
 }

@@ -36,7 +36,9 @@ pub(crate) fn reread(run: &Evidence<'_>) -> Option<Reread> {
         let (event, channel) = (events[index], run.log.channel(index));
         let Some(peer) = event.peer().filter(|_| run.log.id(index).is_none()) else { return false };
         let is_send = event.kind() == EventKind::Send;
-        let waiting = unread.entry(if is_send { (event.node(), peer, channel) } else { (peer, event.node(), channel) }).or_default();
+        let waiting = unread
+            .entry(if is_send { (event.node(), peer, channel) } else { (peer, event.node(), channel) })
+            .or_default();
         let is_surplus = !is_send && *waiting == 0;
         *waiting = if is_send { *waiting + 1 } else { waiting.saturating_sub(1) };
         is_surplus
@@ -49,8 +51,13 @@ pub(crate) fn reread(run: &Evidence<'_>) -> Option<Reread> {
     let without = Evidence { log: &log, schedule: &schedule, turns: &turns, replayed: &replayed, ..*run };
     replayed.tallies.iter().filter_map(|tally| tally.first()).find_map(|first| {
         let explanation = explain(&without, first)?;
-        let is_reread = explanation.rivals[0].iter().any(|each| matches!(each.change, Change::Mailbox { .. }));
-        is_reread.then(|| Reread { recvs: recvs.clone(), variable: first.variable, explained: explanation.explained })
+        let is_reread =
+            explanation.rivals[0].iter().any(|each| matches!(each.change, Change::Mailbox { .. }));
+        is_reread.then(|| Reread {
+            recvs: recvs.clone(),
+            variable: first.variable,
+            explained: explanation.explained,
+        })
     })
 }
 
@@ -64,7 +71,8 @@ fn copy(run: &Evidence<'_>, events: &[usize]) -> Option<EventLog> {
         let (time, node) = (event.time(), event.node());
         if let Some(peer) = event.peer() {
             let mut message = MessageRecord::default();
-            (message.id, message.share, message.weight) = (log.id(index), log.share(index), log.weight(index));
+            (message.id, message.share, message.weight) =
+                (log.id(index), log.share(index), log.weight(index));
             message.channel = run.channel_at(index).name.as_deref();
             match event.kind() {
                 EventKind::Send => builder.send_with(time, node, peer, &message).ok()?,
@@ -74,7 +82,8 @@ fn copy(run: &Evidence<'_>, events: &[usize]) -> Option<EventLog> {
         }
         log.read_variables(index, &ids, &mut values).ok()?;
         let logged = names.iter().zip(&values).filter(|(_, value)| !value.is_empty());
-        let variables: Vec<(&str, &[f64])> = logged.map(|(name, value)| (name.as_str(), &value[..])).collect();
+        let variables: Vec<(&str, &[f64])> =
+            logged.map(|(name, value)| (name.as_str(), &value[..])).collect();
         let mut record = UpdateRecord::default();
         record.variables = &variables;
         record.phase = log.phase(index).and_then(|phase| Some(log.phase_names().ok()?[phase].as_str()));

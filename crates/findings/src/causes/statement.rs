@@ -1,6 +1,7 @@
 //! A confirmed hypothesis in words.
 
 use asyspa_model::words::{count, number};
+use asyspa_replay::Used;
 
 use super::change::{Parts, Shows};
 use super::trial::Window;
@@ -16,8 +17,8 @@ pub(crate) struct Statement {
     pub words: String,
     /// What to do about it.
     pub advice: Option<&'static str>,
-    /// For a slip, the message of the schedule that it first happens to.
-    pub message: Option<usize>,
+    /// For a slip, the message that it first happens to.
+    pub message: Option<Used>,
 }
 
 impl Statement {
@@ -29,7 +30,7 @@ impl Statement {
             }
             _ => None,
         };
-        let message = slipped.and_then(|envelope| run.message_at(envelope.sender.turn, envelope.line));
+        let message = slipped.map(|envelope| envelope.as_used());
         let who = match hypothesis.node {
             Some(own) if own == node && !hypothesis.change.is_the_senders() => "it".to_owned(),
             Some(other) => format!("node {}", run.name(other)),
@@ -57,7 +58,9 @@ fn advice(change: &Change) -> Option<&'static str> {
         Change::Divisor { .. } => "The divisor is the number of sends plus one, for the node itself.",
         Change::Live { .. } => "Copy the values when they are sent.",
         Change::Overwritten { .. } => "A message must be added to the buffer, and not overwrite it.",
-        Change::AlwaysLate | Change::Slip(Slip::Late) => "No mass is lost: log a recv where its message is added.",
+        Change::AlwaysLate | Change::Slip(Slip::Late) => {
+            "No mass is lost: log a recv where its message is added."
+        }
         Change::Slip(Slip::Skipped | Slip::Overtaken | Slip::Repeated | Slip::LoggedTwice) => {
             "Without ids, messages are matched in order: log an id on each send and recv."
         }
@@ -71,7 +74,7 @@ struct Wording<'a> {
     window: &'a Window<'a>,
     hypothesis: &'a Hypothesis,
     who: String,
-    message: Option<usize>,
+    message: Option<Used>,
 }
 
 impl Wording<'_> {
@@ -153,10 +156,11 @@ impl Wording<'_> {
         let pushed = asyspa_model::words::list(pushed.map(|&variable| &run.rule().variables()[variable]));
         let sender = self.hypothesis.node.map(|sender| {
             let turn = self.window.turn(self.window.onset.next);
-            let used = turn.used.iter().rfind(|used| run.schedule.sender(used.turn as usize) == sender);
-            let own = self.window.onset.nodes[sender].newest.as_ref().map_or(0, |own| own.turn);
-            let sent = run.schedule.sent(used.map_or(own, |used| used.turn) as usize);
-            sent.filter(|&message| !run.channel_of(message).pushed.is_empty()).count()
+            let used = turn.used.iter().rfind(|used| used.from == sender);
+            let links = &self.window.onset.inboxes[turn.node].links;
+            let sent = used.and_then(|used| links.iter().find_map(|link| link.sent_at(used.line)));
+            let newest = self.window.onset.nodes[sender].newest.as_ref();
+            sent.map(|envelope| &envelope.sender).or(newest).map_or(0, |broadcast| broadcast.sends)
         });
         match (parts, sender) {
             _ if !kept => format!("{who} sent {pushed} undivided, and divided only what it keeps"),
@@ -184,14 +188,10 @@ impl Wording<'_> {
 
     fn slip(&self, slip: Slip) -> String {
         let run = self.window.run;
-        let from = self
-            .message
-            .map(|message| format!(" from node {}", run.name(run.sender_of(message))))
-            .unwrap_or_default();
+        let from =
+            self.message.map(|message| format!(" from node {}", run.name(message.from))).unwrap_or_default();
         match slip {
-            Slip::Late => format!(
-                "it used a message{from} late, one update after its recv is logged"
-            ),
+            Slip::Late => format!("it used a message{from} late, one update after its recv is logged"),
             Slip::Early => format!("it also used a message{from} whose recv is logged later or not at all"),
             Slip::Ignored => format!("it ignored a message{from} whose recv it logs"),
             Slip::Skipped => {
@@ -209,8 +209,8 @@ impl Wording<'_> {
     fn overwritten_sender(&self, per_sender: bool) -> Option<usize> {
         let (run, turn) = (self.window.run, self.window.turn(self.window.onset.next));
         let mut used = turn.used.clone();
-        used.sort_by_key(|used| run.arrival_of(used.turn, used.line));
-        let senders: Vec<usize> = used.iter().map(|used| run.schedule.sender(used.turn as usize)).collect();
+        used.sort_by_key(|used| run.arrival(used.turn, used.line));
+        let senders: Vec<usize> = used.iter().map(|used| used.from).collect();
         (0..senders.len())
             .find(|&i| senders[i + 1..].iter().any(|&later| later == senders[i] || !per_sender))
             .map(|i| senders[i])

@@ -6,16 +6,16 @@ use asyspa_replay::{Bounded, Turn};
 
 use super::change::Shows;
 use super::inbox::{Envelope, Inbox};
-use super::trial::State;
+use super::state::State;
 use super::{Change, Hypothesis};
-use crate::Evidence;
+use crate::history::History;
 
 /// A node that keeps more messages than this is not followed further.
 const MOST_REUSED: usize = 4096;
 
 /// An update with its messages, before it is evaluated.
 pub(super) struct Update<'a> {
-    pub run: &'a Evidence<'a>,
+    pub run: &'a dyn History,
     pub turn: Cow<'a, Turn>,
     /// The channels that its phase reads.
     pub read: &'a [usize],
@@ -145,7 +145,7 @@ impl Update<'_> {
         let slot =
             |envelope: &Envelope| (envelope.message.channel, per_sender.then_some(envelope.message.from));
         // A buffer is written over in the order of arrival.
-        let arrival = |envelope: &Envelope| self.run.arrival_of(envelope.sender.turn, envelope.line);
+        let arrival = |envelope: &Envelope| self.run.arrival(envelope.sender.turn, envelope.line);
         let is_affected = |envelope: &mut Envelope| from.is_none_or(|from| envelope.message.from == from);
         let mut used: Vec<Envelope> = self.used.extract_if(.., is_affected).collect();
         used.sort_by_key(|envelope| (slot(envelope), std::cmp::Reverse(arrival(envelope))));
@@ -162,7 +162,7 @@ impl Update<'_> {
 }
 
 /// Puts another value of a variable into a message that carries it, if that value is known.
-fn replace(run: &Evidence<'_>, envelope: &mut Envelope, variable: usize, value: &Bounded) {
+fn replace(run: &dyn History, envelope: &mut Envelope, variable: usize, value: &Bounded) {
     let place = run.rule().channels()[envelope.message.channel]
         .carries
         .iter()

@@ -1,6 +1,7 @@
 //! The iterates blow up, or stop being numbers.
 
-use asyspa_model::words::{duration, number};
+use asyspa_linear::{Curvature, Stability, Trajectory};
+use asyspa_model::words::{digits, duration, number};
 use asyspa_replay::{NotFinite, peak};
 use asyspa_rule::Term;
 
@@ -13,12 +14,41 @@ const HARMLESS_WEIGHT: f64 = 0.1;
 const ENDS_AT: f64 = 50.0;
 /// or if in its last tenth it still strays this many times as far.
 const STRAYS_TO: f64 = 1e6;
+/// The largest stable step is only searched for while the updates and messages are fewer than this.
+const SEARCHED_EVENTS: usize = 100_000;
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
+    blow_up(run).into_iter().map(|found| with_stable_step(run, found)).collect()
+}
+
+/// Quotes the largest stable step, where the run follows its rule and its own steps exceed that.
+fn with_stable_step(run: &Evidence<'_>, mut found: Diagnosis) -> Diagnosis {
+    let limit = || {
+        let is_small = run.updates() + run.schedule.messages().len() < SEARCHED_EVENTS;
+        (is_small && !run.fails_replay()).then_some(())?;
+        let of_problem = run.setup.problem.and_then(|problem| Curvature::of(problem, run.updates()).ok());
+        let curvature = of_problem.or_else(|| Curvature::uniform(run.nodes(), run.smoothness?).ok())?;
+        let trajectory = Trajectory::recorded(run.turns, run.rule(), &run.replayed.steps, usize::MAX).ok()?;
+        Some(Stability::of(&trajectory, &curvature).ok()?.largest_stable_step)
+    };
+    let steps = run.replayed.steps.iter().copied().filter(|&step| step > 0.0);
+    let own = run.setup.stepsize.map(|rho| rho.at(1)).or_else(|| steps.reduce(f64::max));
+    let Some(limit) = limit().filter(|&limit| own.is_some_and(|own| own > limit)) else { return found };
+    found.message += &match limit {
+        0.0 => " On this timing the rule diverges with any step.".to_owned(),
+        _ => format!(
+            " The largest stable constant ρ on this timing is a computed {}: see `asyspa stability`.",
+            digits(limit, 2)
+        ),
+    };
+    found.with("largest_stable_step", limit)
+}
+
+fn blow_up(run: &Evidence<'_>) -> Option<Diagnosis> {
     let (replayed, usual) = (run.replayed, usual_size(run));
     let growth = exponential_growth(run).or_else(|| far_end(run, usual?));
     let not_finite = replayed.not_finite.filter(|first| growth.is_none_or(|growth| first.update <= growth));
-    let Some(onset) = not_finite.map(|first| first.update).or(growth) else { return Vec::new() };
+    let onset = not_finite.map(|first| first.update).or(growth)?;
     let farthest = Some(peak(replayed.estimates.iter().copied().filter(|size| size.is_finite())))
         .filter(|&size| size > 0.0);
     let what =
@@ -29,7 +59,7 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     // A NaN among values of the usual size owes nothing to their growth.
     let before = replayed.estimates[..=onset].iter().copied().filter(|size| size.is_finite());
     if not_finite.is_some() && usual.is_none_or(|usual| peak(before) <= ENDS_AT * usual) {
-        return vec![found("")];
+        return Some(found(""));
     }
     let mismatch = replayed.first_mismatch().filter(|first| first.turn as usize <= run.nodes() + onset);
     let behind = mismatch.and_then(|first| {
@@ -44,7 +74,7 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     else {
         let follows = "Every value that was checked follows the rule, so the rule itself is unstable with this step on this run.";
         let is_checked = replayed.tallies[run.rule().estimate()].telling > 0;
-        return vec![found(&behind.or(is_checked.then(|| format!(" {follows}"))).unwrap_or_default())];
+        return Some(found(&behind.or(is_checked.then(|| format!(" {follows}"))).unwrap_or_default()));
     };
     let stop = usual.filter(|_| mismatch.is_none()).and_then(|usual| early_stop(run, lightest, usual));
     let stopped = stop.map(|last| {
@@ -76,7 +106,7 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     if let Some(last) = stop {
         found = found.with_events(run.event_at(&At::Update(last))).with("cause", "early-stop");
     }
-    vec![found]
+    Some(found)
 }
 
 fn grown(run: &Evidence<'_>, onset: usize, farthest: Option<f64>) -> String {

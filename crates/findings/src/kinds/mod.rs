@@ -1,6 +1,6 @@
 //! One file for each kind of finding, each with a `find`.
 
-mod biased_mixing;
+mod biased_average;
 mod clock_skew;
 mod coarse_clock;
 mod declared_bound_exceeded;
@@ -13,17 +13,19 @@ mod not_strongly_connected;
 mod small_weight;
 mod stalled_node;
 mod truncated_log;
+mod uneven_objective;
 mod uneven_steps;
 mod unlogged_recv;
 mod unsent_message;
 
+use asyspa_model::Time;
 use rayon::prelude::*;
 
 use crate::kind::Tier;
 use crate::{Diagnosis, Evidence, Kind};
 
 /// Each gives at most one finding for each cause.
-const FINDERS: [fn(&Evidence<'_>) -> Vec<Diagnosis>; 16] = [
+const FINDERS: [fn(&Evidence<'_>) -> Vec<Diagnosis>; 17] = [
     not_strongly_connected::find,
     unlogged_recv::find,
     clock_skew::find,
@@ -34,7 +36,8 @@ const FINDERS: [fn(&Evidence<'_>) -> Vec<Diagnosis>; 16] = [
     stalled_node::find,
     declared_bound_exceeded::find,
     uneven_steps::find,
-    biased_mixing::find,
+    uneven_objective::find,
+    biased_average::find,
     small_weight::find,
     diverged::find,
     held_broadcast::find,
@@ -44,8 +47,16 @@ const FINDERS: [fn(&Evidence<'_>) -> Vec<Diagnosis>; 16] = [
 
 /// Everything that went wrong, root cause first. What follows from one finding is no finding of its own.
 pub fn diagnose(run: &Evidence<'_>) -> Vec<Diagnosis> {
-    let mut found: Vec<Diagnosis> = FINDERS.par_iter().flat_map_iter(|find| find(run)).collect();
-    let time = |found: &Diagnosis| run.event_at(&found.at).map(|event| run.time_of_event(event));
+    let found = FINDERS.par_iter().flat_map_iter(|find| find(run));
+    let found = found.map(|found| Diagnosis { at: run.in_schedule(found.at.clone()), ..found }).collect();
+    root_causes(found, |found| run.event_at(&found.at).map(|event| run.time_of_event(event)))
+}
+
+/// Sorts findings from cause to effect, and drops those that only follow from another.
+pub(crate) fn root_causes(
+    mut found: Vec<Diagnosis>,
+    time: impl Fn(&Diagnosis) -> Option<Time>,
+) -> Vec<Diagnosis> {
     found.sort_by_key(|found| (found.kind.tier(), time(found).filter(|_| found.kind.tier() != Tier::Setup)));
     let mut stands = vec![true; found.len()];
     for (place, cause) in found.iter().enumerate() {
@@ -80,6 +91,7 @@ fn follows(cause: &Diagnosis, other: &Diagnosis, is_later: bool) -> bool {
             !matches!(other.at, crate::At::Line(_))
         }
         _ if cause.misaligns && other.kind.is_mismatch() => is_later,
+        LostMessage if other.kind == Kind::BiasedMixing => true,
         WeightMismatch | LostMessage | StalledNode => other.kind == SmallWeight && is_later,
         _ => false,
     }

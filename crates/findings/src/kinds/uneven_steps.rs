@@ -1,8 +1,8 @@
-//! The nodes' sums of steps differ, so the run minimizes a weighted objective.
+//! Under AsySPA the nodes' sums of steps differ, so the run minimizes a weighted objective.
 
 use asyspa_measure::StepSums;
-use asyspa_model::words::{digits, list, point};
 
+use super::uneven_objective::{listed, weighted_objective};
 use crate::{At, Diagnosis, Evidence, Kind};
 
 /// Sums that differ by less than this fraction count as even.
@@ -21,29 +21,18 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
         return Vec::new();
     };
     let weights = sums.weights();
-    let minimizers = run
-        .setup
-        .problem
-        .filter(|_| !run.fails_replay())
-        .and_then(|problem| Some((problem.weighted_minimizer(&weights)?, &problem.optimum()?.point)));
-    let target = minimizers
-        .as_ref()
-        .map(|(weighted, plain)| format!(", at {} and not {}", point(weighted, 4), point(plain, 4)));
     let cause = if run.rule().variable("l").is_none() || !run.log.logged().l {
         "Nodes that update more often step further. AsySPA's counter l mends this: a node sums ρ over the values that l skips"
     } else {
         "Each step must be the sum of ρ over the values that the counter l passes"
     };
-    let message = format!(
-        "The nodes' sums of steps are {} of their mean, so the run heads for the minimum of the fᵢ with those weights{}. {cause}.",
-        list(weights.iter().map(|&weight| digits(weight, if weight < 1.0 { 2 } else { 3 }))),
-        target.unwrap_or_default(),
-    );
-    let by_name: serde_json::Map<_, _> =
-        run.log.names().iter().cloned().zip(weights.iter().map(|&weight| weight.into())).collect();
-    let finding = Diagnosis::new(Kind::UnevenSteps, At::Update(last), message).with("weights", by_name);
-    let shown = minimizers.map(|(weighted, _)| weighted).filter(|weighted| weighted.len() <= 16);
-    vec![finding.with("weighted_minimizer", shown)]
+    vec![weighted_objective(run, Kind::UnevenSteps, At::Update(last), &weights, |target| {
+        format!(
+            "The nodes' sums of steps are {} of their mean, so the run heads for the minimum of the fᵢ with those \
+             weights{target}. {cause}.",
+            listed(&weights),
+        )
+    })]
 }
 
 /// Each node's sum of steps just before and just after its counter passes the lowest final one.

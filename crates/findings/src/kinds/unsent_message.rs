@@ -6,24 +6,34 @@ use asyspa_model::words::list;
 use crate::{At, Diagnosis, Evidence, Kind, causes};
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
-    [missing_file(run), unexplained(run).map(|found| read_again(run).unwrap_or(found))].into_iter().flatten().collect()
+    [missing_file(run), unexplained(run).map(|found| read_again(run, &found).unwrap_or(found))]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// Recvs without sends that turn out to be old messages, which are added again.
-fn read_again(run: &Evidence<'_>) -> Option<Diagnosis> {
+fn read_again(run: &Evidence<'_>, unsent: &Diagnosis) -> Option<Diagnosis> {
     let reread = causes::reread(run)?;
     let first = run.log.events()[reread.recvs[0]];
     let message = format!(
-        "Node {0} receives from node {1} here, though node {1} has sent it nothing new.\nThat is as if every node added \
+        "Node {0} receives from node {1} at {4}, though node {1} has sent it nothing new.\nThat is as if every node added \
          each sender's last message again at every update: the mailbox is never emptied. Replaying so explains {2} at all \
          {3} updates where the new messages alone do not.",
         run.name(first.node()),
         run.name(first.peer()?),
         run.rule().variables()[reread.variable],
         reread.explained,
+        run.log.location(reread.recvs[0]),
     );
-    let found = Diagnosis::new(Kind::DuplicateMessage, At::Event(reread.recvs[0]), message).with_peer(first.peer()?);
-    Some(found.times(reread.recvs.len() as u64).with("cause", "mailbox-not-emptied").with("explained", reread.explained).misaligning(true))
+    let found = Diagnosis { message, ..unsent.clone() }.with_events([reread.recvs[0]]);
+    Some(
+        found
+            .times(reread.recvs.len() as u64)
+            .with("cause", "mailbox-not-emptied")
+            .with("explained", reread.explained)
+            .misaligning(true),
+    )
 }
 
 fn sender(run: &Evidence<'_>, stray: &Stray) -> usize {

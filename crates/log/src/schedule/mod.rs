@@ -56,6 +56,31 @@ pub struct Schedule {
     first_split: Option<usize>,
 }
 
+impl Default for Schedule {
+    /// The schedule of a log without events.
+    fn default() -> Self {
+        Self {
+            inits: Vec::new(),
+            last_events: Vec::new(),
+            updates: Vec::new(),
+            instant_starts: vec![0],
+            messages: Vec::new(),
+            sent_starts: vec![0],
+            used: Vec::new(),
+            used_starts: vec![0],
+            shares: Vec::new(),
+            phases: Vec::new(),
+            channels: Vec::new(),
+            carried: FxHashMap::default(),
+            links: Vec::new(),
+            strays: Vec::new(),
+            skew: None,
+            steps: Steps::default(),
+            first_split: None,
+        }
+    }
+}
+
 impl Schedule {
     /// Matches and orders the events of `log`.
     pub fn new(log: &EventLog) -> Result<Self, LogError> {

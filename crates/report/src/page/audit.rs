@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use asyspa_claims::Audit;
+use asyspa_claims::{Audit, FinalState};
 use asyspa_log::EventLog;
 use asyspa_model::words::{list, number};
 
@@ -24,7 +24,8 @@ impl<'a> Page<'a> {
             run: Some((log, &audit.schedule)),
             ..Self::new(subject, &audit.summary.headline)
         };
-        let page = audit.certificate.iter().map(|certificate| certificate.sentence()).fold(page, Page::remark);
+        let page =
+            audit.certificate.iter().map(|certificate| certificate.sentence()).fold(page, Page::remark);
         page.remark(&audit.summary.coverage).claims("", &audit.claims).figures(&audit.figures)
     }
 }
@@ -43,21 +44,36 @@ fn lemma_one(audit: &Audit) -> Table {
         "l_jump" => "the largest rise of one counter",
         _ => "",
     };
-    let rows = lemma_one_rows(audit).map(|(name, key, figures)| {
-        [name, meaning(key)].map(str::to_owned).into_iter().chain(figures).collect()
-    });
+    let rows =
+        lemma_one_rows(&audit.observed, &audit.bounds, audit.follows_asyspa).map(|(name, key, figures)| {
+            [name, meaning(key)].map(str::to_owned).into_iter().chain(figures).collect()
+        });
     let columns = vec!["quantity", "meaning", "observed", "printed bound", "repaired bound", "slack"];
-    Table { heading: "Lemma 1".to_owned(), columns, rows: rows.into() }
+    Table { heading: "Lemma 1".to_owned(), columns, rows: rows.collect() }
 }
 
 fn nodes(audit: &Audit) -> Table {
-    let step_weights: HashMap<_, _> =
-        audit.step_weights.iter().map(|(name, weight)| (name, *weight)).collect();
-    let mut columns = vec!["node", "last weight y", "last counter l"];
-    columns.extend((!step_weights.is_empty()).then_some("sum of steps over the mean"));
-    let rows = audit.final_states.iter().map(|(name, state)| {
-        let cells = [shortened(name, 60), number(state.y), state.l.to_string()];
-        cells.into_iter().chain(step_weights.get(name).copied().map(number)).collect()
+    let finals = |cell: fn(&FinalState) -> String, is_shown: bool| {
+        let shown = audit.final_states.iter().filter(|_| is_shown);
+        shown.map(|(name, state)| (name, cell(state))).collect::<HashMap<_, _>>()
+    };
+    fn numbers(values: &[(String, f64)]) -> HashMap<&String, String> {
+        values.iter().map(|(name, value)| (name, number(*value))).collect()
+    }
+    let mut columns = vec![
+        ("last weight y", finals(|state| number(state.y), audit.rule.weight().is_some())),
+        ("last counter l", finals(|state| state.l.to_string(), audit.follows_asyspa)),
+        ("sum of steps over the mean", numbers(&audit.step_weights)),
+        ("weight in the objective", numbers(audit.objective_weights.as_deref().unwrap_or_default())),
+    ];
+    columns.retain(|(_, cells)| !cells.is_empty());
+    let rows = audit.final_states.iter().map(|(name, _)| {
+        let cells = columns.iter().map(|(_, cells)| cells.get(name).cloned().unwrap_or_default());
+        std::iter::once(shortened(name, 60)).chain(cells).collect()
     });
-    Table { heading: "Each node, as the schedule gives it".to_owned(), columns, rows: rows.collect() }
+    Table {
+        heading: "Each node, as the schedule gives it".to_owned(),
+        rows: rows.collect(),
+        columns: std::iter::once("node").chain(columns.iter().map(|(heading, _)| *heading)).collect(),
+    }
 }

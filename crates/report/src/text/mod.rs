@@ -5,6 +5,7 @@ mod layout;
 pub(crate) mod measures;
 pub(crate) mod method;
 mod search;
+mod stability;
 mod statements;
 
 use anstyle::AnsiColor;
@@ -17,6 +18,7 @@ pub use method::{method, method_sweep};
 #[allow(deprecated, reason = "the released name stays")]
 pub use search::census;
 pub use search::{enumeration, refutation, search};
+pub use stability::stable_steps;
 pub use statements::{statement, statement_list};
 
 /// An audit on about one screen. A run with an error gets its findings and one line on the theory,

@@ -16,7 +16,7 @@ use crate::{Claim, Form, Statement, Verdict};
 use paper::PaperBound;
 use sharp::Sweep;
 
-pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Log(check) };
+pub(super) const CLAIM: Definition = Definition { statement: STATEMENT, check: Check::Asyspa(check) };
 
 const STATEMENT: Statement = Statement {
     id: "consensus",
@@ -125,8 +125,11 @@ impl Errors {
         self.inputs.push(push);
         let error = distance(&now.z.entries, &now.mean);
         let rounding = rounding_of_z(now, run.weights[now.update]);
-        let sample =
-            Sample { update: now.update, error, rounding: rounding + self.mean_error + CANCELLED * self.total };
+        let sample = Sample {
+            update: now.update,
+            error,
+            rounding: rounding + self.mean_error + CANCELLED * self.total,
+        };
         self.total += push;
         self.paper.iter_mut().flatten().for_each(|bound| bound.take(now, push, sample));
         self.trace.push(now.instant as f64, error);

@@ -105,7 +105,7 @@ mod tests {
     /// The verdict and the bound after five updates in each instant, all with this weight.
     fn after(instants: usize, weight: f64) -> (Verdict, f64) {
         on_ring(2, |run| {
-            run.bounds.repaired.nb = Some(1);
+            run.whole.bounds.repaired.nb = Some(1);
             let (mut bound, mut now) = (PaperBound::new(run, Form::Repaired, 7.0).unwrap(), last_moment(run));
             now.y.value = weight;
             for update in 0..5 * instants {

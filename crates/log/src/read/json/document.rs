@@ -14,7 +14,9 @@ pub(super) fn as_lines(text: &str, options: &ReadOptions, is_event: impl Fn(&str
     let top = members(text)?;
     let is_log = |rows: &Vec<String>| rows.first().is_some_and(|first| is_event(first));
     let lines = |rows: Vec<String>| rows.iter().map(|row| row.replace('\n', " ") + "\n").collect::<String>();
-    let by_row = || top.iter().map(|(_, row)| row.starts_with('{').then(|| (*row).to_owned())).collect::<Option<Vec<_>>>();
+    let by_row = || {
+        top.iter().map(|(_, row)| row.starts_with('{').then(|| (*row).to_owned())).collect::<Option<Vec<_>>>()
+    };
     if let Some(rows) = split(&top)
         .filter(is_log)
         .or_else(|| by_column(&top).filter(is_log))

@@ -1,4 +1,4 @@
-//! The mixing weighs the nodes unequally, so that the run heads for another point.
+//! Nodes that only average agree on another point than the mean of their starts.
 
 use asyspa_model::words::point;
 use asyspa_replay::{Bounded, peak};
@@ -9,7 +9,6 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     off_the_mean(run).into_iter().collect()
 }
 
-/// Under a rule that only averages, the nodes agree on something other than the mean of their starts.
 fn off_the_mean(run: &Evidence<'_>) -> Option<Diagnosis> {
     let ends = &run.replayed.ends;
     let dimension = ends.first()?[0].entries().len();

@@ -14,7 +14,7 @@ use crate::tracer::Rho;
 
 /// The turns of a run under one rule, without their values.
 #[derive(Clone, Debug)]
-pub struct Timeline<'r> {
+pub struct Trajectory<'r> {
     pub(crate) rule: &'r Rule,
     pub(crate) nodes: usize,
     /// The starts, and then the updates.
@@ -40,14 +40,20 @@ impl Move {
 /// By sender, channel and receiver, each link's share and weight.
 type Links = BTreeMap<(usize, usize, usize), [Option<f64>; 2]>;
 
-impl<'r> Timeline<'r> {
+impl<'r> Trajectory<'r> {
     /// The first `updates` updates of a log. `steps` has the step of each, as far as it is known. If all
     /// are 0, as in a trial of the network alone, they count as not known.
-    pub fn recorded(turns: &Turns<'_>, rule: &'r Rule, steps: &[f64], updates: usize) -> Result<Self, LinearError> {
+    pub fn recorded(
+        turns: &Turns<'_>,
+        rule: &'r Rule,
+        steps: &[f64],
+        updates: usize,
+    ) -> Result<Self, LinearError> {
         let nodes = turns.schedule().nodes();
         let steps = if steps.iter().all(|&step| step == 0.0) { &[] } else { steps };
         let inputs: Vec<_> = (0..rule.phases().len()).map(|phase| open_inputs(rule, phase)).collect();
-        let turns = if inputs.iter().all(Vec::is_empty) { turns.clone().without_values() } else { turns.clone() };
+        let turns =
+            if inputs.iter().all(Vec::is_empty) { turns.clone().without_values() } else { turns.clone() };
         // The last turn that logged each estimate, by the fingerprint of the node and the value.
         let mut estimates: FxHashMap<u64, usize> = FxHashMap::default();
         let (mut moves, mut turn) = (Vec::new(), Turn::default());
@@ -59,7 +65,8 @@ impl<'r> Timeline<'r> {
             };
             let stale = turn.phase.iter().flat_map(|&phase| &inputs[phase]).filter_map(find).collect();
             estimates.extend(fingerprint(turn.node, &values[rule.estimate()]).map(|print| (print, number)));
-            let step = number.checked_sub(nodes).and_then(|update| steps.get(update)).filter(|step| !step.is_nan());
+            let step =
+                number.checked_sub(nodes).and_then(|update| steps.get(update)).filter(|step| !step.is_nan());
             moves.push(Move { turn: turn.clone(), step: step.copied(), stale });
             turn.values = values;
         }
@@ -88,13 +95,16 @@ impl<'r> Timeline<'r> {
             for (node, inbox) in inboxes.iter_mut().enumerate() {
                 let used = inbox.extract_if(.., |used| read.contains(&used.channel)).collect();
                 let turn = Turn { number: (first + node) as u64, node, phase, used, ..Turn::default() };
-                let stale = inputs.iter().map(|&variable| Stale { variable, turn: first + node - nodes }).collect();
+                let stale =
+                    inputs.iter().map(|&variable| Stale { variable, turn: first + node - nodes }).collect();
                 moves.push(Move { turn, step: None, stale });
             }
             let sent = rule.channels_sent(phase);
-            for (&(from, channel, to), &[share, weight]) in links.iter().filter(|(link, _)| sent.contains(&link.1)) {
+            for (&(from, channel, to), &[share, weight]) in
+                links.iter().filter(|(link, _)| sent.contains(&link.1))
+            {
                 moves[first + from].turn.sent.push(Sent { to, channel, share, line: 0 });
-                inboxes[to].push(Used { turn: (first + from) as u64, channel, share, weight, line: 0 });
+                inboxes[to].push(Used { turn: (first + from) as u64, from, channel, share, weight, line: 0 });
             }
         }
         Self { rule, nodes, moves }
@@ -126,16 +136,16 @@ impl<'r> Timeline<'r> {
     }
 
     fn links(&self) -> Links {
-        let senders: FxHashMap<u64, usize> = self.moves.iter().map(|at| (at.turn.number, at.turn.node)).collect();
         let (mut links, mut weights) = (Links::new(), FxHashMap::default());
         let mut changes = vec![[false; 2]; self.nodes];
         for Move { turn, .. } in &self.moves {
             for sent in &turn.sent {
-                let [share, _] = *links.entry((turn.node, sent.channel, sent.to)).or_insert([sent.share, None]);
+                let [share, _] =
+                    *links.entry((turn.node, sent.channel, sent.to)).or_insert([sent.share, None]);
                 changes[turn.node][0] |= share != sent.share;
             }
-            for (used, from) in turn.used.iter().filter_map(|used| Some((used, *senders.get(&used.turn)?))) {
-                let weight = *weights.entry((from, used.channel, turn.node)).or_insert(used.weight);
+            for used in &turn.used {
+                let weight = *weights.entry((used.from, used.channel, turn.node)).or_insert(used.weight);
                 changes[turn.node][1] |= weight != used.weight;
             }
         }
