@@ -64,7 +64,7 @@ fn the_matrices_are_row_stochastic_and_give_every_value_exactly() {
 #[test]
 fn a_ring_in_lockstep_mixes_at_its_second_eigenvalue() {
     let ring = schedule(&Topology::Ring(1).build(5, 0), 400, None, |_, _| true, || 0);
-    let backwards = reversed(&ring, Pull::Fresh, |_| Some(0.25)).unwrap();
+    let (_, backwards) = reversed(&ring, Pull::Fresh, |_| Some(0.25)).unwrap();
     // |3/4 + ω/4| for ω = e^(2πi/5).
     let eigenvalue = (0.625 + 0.375 * (0.4 * std::f64::consts::PI).cos()).sqrt();
     approx::assert_relative_eq!(
