@@ -6,6 +6,7 @@ mod console;
 mod log_input;
 mod memory;
 mod method;
+mod one_pass;
 mod rule_input;
 mod signals;
 mod stepsize_input;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use asyspa_claims::Options;
+use asyspa_claims::{Options, Summary};
 use asyspa_files::Guard;
 use asyspa_log::{DeclaredGraph, EventLog};
 use asyspa_model::Time;
@@ -24,6 +24,7 @@ Exit code: 0 with no error and no repaired claim violated, 1 otherwise, 2 if the
 Examples:
   asyspa audit logs/ --stepsize \"0.1/sqrt(k)\"
   asyspa audit logs/ --rule sgp --set momentum=0.9 --require y,z,x
+  asyspa audit --follow logs/ --fail-fast
   asyspa audit rank*.csv --column node=worker --time-unit ms --out report")]
 pub struct Args {
     /// The log: files or folders of JSON Lines or CSV, plain or gzipped, or - for standard input
@@ -47,6 +48,8 @@ pub struct Args {
     /// Measure Φ(k,t) at every pair (k,t); the time grows with the square of the log's length
     #[arg(long)]
     exhaustive: bool,
+    #[command(flatten)]
+    one_pass: crate::one_pass::OnePassFlags,
     #[command(flatten)]
     certificates: crate::certificate_flags::CertificateFlags,
     #[command(flatten)]
@@ -94,6 +97,13 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     options.exhaustive = args.exhaustive;
     options.require = args.require.iter().map(|name| name.trim().to_owned()).collect();
     args.certificates.add_to(&mut options)?;
+    let status = |summary: &Summary| {
+        if summary.passed && !(args.strict && summary.warnings > 0) { Status::Clean } else { Status::Found }
+    };
+    if args.one_pass.is_asked()? {
+        let read = args.format.options(options.rule.as_ref());
+        return Ok(status(&args.one_pass.audit(&args.logs, &read, &options, args.json)?));
+    }
     let log = args.format.read_for(&args.logs, options.rule.as_ref())?;
     let mut audit = asyspa_claims::audit(&log, &options)?;
     audit.notes.extend(args.run.stepsize.iter().flat_map(|input| input.notes.clone()));
@@ -110,8 +120,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
             console::print(&format!("The report is in {}\n", out.join("report.html").display()))?;
         }
     }
-    let passed = audit.summary.passed && !(args.strict && audit.summary.warnings > 0);
-    Ok(if passed { Status::Clean } else { Status::Found })
+    Ok(status(&audit.summary))
 }
 
 impl RunFlags {

@@ -7,6 +7,7 @@ use asyspa_rule::Rule;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::coverage::Coverage;
 use crate::run::Run;
 use crate::{AuditError, Bounds, Claim, Contraction, Declared, Finding, Observed, Options, Summary, claims};
 
@@ -153,7 +154,7 @@ impl Audit {
         let unknown = objective.as_ref().err().cloned().flatten();
         Ok(Self {
             format: 1,
-            summary: Summary::of(&run, &claims),
+            summary: Summary::new(&run.findings, &claims, &Coverage::of(&run), &run.options.require),
             rule: run.replayer.rule.clone(),
             constants: run.replayer.rule.constants().to_vec(),
             unused_fields: run.replayer.unused_fields(run.log),

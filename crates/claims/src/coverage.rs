@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
+use asyspa_log::Meta;
 use asyspa_model::words::{count, list};
+use asyspa_replay::Tally;
 use asyspa_rule::{Rule, Term};
 
+use crate::Observed;
 use crate::run::Run;
 use crate::setting::Naming;
 
@@ -23,13 +26,6 @@ fn in_order(rule: &Rule) -> Vec<usize> {
     variables
 }
 
-/// Each variable that was checked, with the number of updates at which a wrong value would have shown.
-pub(crate) fn checked(rule: &Rule, tallies: &[asyspa_replay::Tally]) -> Vec<(&'static str, u64)> {
-    let counts =
-        in_order(rule).into_iter().map(|variable| (&rule.variables()[variable], tallies[variable].telling));
-    counts.filter(|(_, updates)| *updates > 0).map(|(name, updates)| (lasting(name), updates)).collect()
-}
-
 /// A summary holds `&'static str`, so each distinct name is kept once, for good.
 fn lasting(name: &str) -> &'static str {
     static NAMES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
@@ -41,77 +37,110 @@ fn lasting(name: &str) -> &'static str {
     })
 }
 
-/// The required variables that were not checked, at half or more of the updates that log them.
-pub(crate) fn unmet_requirements(run: &Run<'_>) -> Vec<String> {
-    let is_checked = |name: &&String| {
-        run.replayer.rule.variable(name).is_some_and(|variable| {
-            let telling = run.replay.tallies[variable].telling;
-            telling > 0 && 2 * telling >= run.replay.logged[variable]
-        })
-    };
-    run.options.require.iter().filter(|name| !is_checked(name)).cloned().collect()
-}
-
-/// The coverage in two or three sentences.
-pub(crate) fn describe(run: &Run<'_>) -> String {
-    let (observed, rule) = (&run.observed, &run.replayer.rule);
-    let size = format!(
-        "{} and {} on {}",
-        count(observed.updates, "update"),
-        count(observed.messages, "message"),
-        count(observed.nodes, "node")
-    );
-    let mut per_phase = vec![0; rule.phases().len()];
-    (0..observed.updates).for_each(|update| per_phase[run.schedule.phase(update)] += 1);
-    let coverage = Coverage { run, rule, per_phase };
-    let replayed: Vec<String> =
-        in_order(rule).into_iter().filter_map(|variable| coverage.replayed(variable)).collect();
-    let under = if run.replayer.naming == Naming::Rule {
-        format!(" under the rule {}", rule.name())
-    } else {
-        String::new()
-    };
-    let missing = list(
-        in_order(rule)
-            .into_iter()
-            .filter(|&v| coverage.is_principal(v) && !coverage.logs(v))
-            .map(|v| coverage.name(v)),
-    );
-    let (checked, mut gaps) = match (&replayed[..], run.replay.steps.is_empty()) {
-        ([], true) => (
-            format!("Checked the timing of {size}, but none of their arithmetic: log {missing} for that."),
-            Vec::new(),
-        ),
-        ([], false) => {
-            (format!("Checked the timing of {size}, but none of their arithmetic{under}."), coverage.gaps())
-        }
-        _ => (
-            format!("Checked the timing of {size}, and{under} replayed {}.", list(replayed)),
-            coverage.gaps(),
-        ),
-    };
-    gaps.extend(coverage.hidden_losses());
-    if gaps.is_empty() { checked } else { format!("{checked} Not checked: {}.", list(gaps)) }
-}
-
-struct Coverage<'a> {
-    run: &'a Run<'a>,
-    rule: &'a Rule,
+/// What the coverage of an audit is told from.
+pub(crate) struct Coverage<'a> {
+    pub rule: &'a Rule,
+    pub naming: Naming,
+    pub meta: &'a Meta,
+    pub observed: &'a Observed,
+    pub tallies: &'a [Tally],
+    /// At how many updates each variable is logged.
+    pub logged: &'a [u64],
     /// The number of updates of each phase.
-    per_phase: Vec<u64>,
+    pub per_phase: Vec<u64>,
+    pub has_values: bool,
+    pub has_stepsize: bool,
+    pub has_problem: bool,
+    /// Whether there are messages, and they have no ids.
+    pub lacks_ids: bool,
 }
 
-impl Coverage<'_> {
+impl<'a> Coverage<'a> {
+    pub fn of(run: &'a Run<'_>) -> Self {
+        let mut per_phase = vec![0; run.replayer.rule.phases().len()];
+        (0..run.observed.updates).for_each(|update| per_phase[run.schedule.phase(update)] += 1);
+        Self {
+            rule: &run.replayer.rule,
+            naming: run.replayer.naming,
+            meta: run.log.meta(),
+            observed: &run.observed,
+            tallies: &run.replay.tallies,
+            logged: &run.replay.logged,
+            per_phase,
+            has_values: !run.replay.steps.is_empty(),
+            has_stepsize: run.stepsize.is_some(),
+            has_problem: run.problem.is_some(),
+            lacks_ids: run
+                .schedule
+                .messages()
+                .first()
+                .is_some_and(|first| run.log.id(first.send_event()).is_none()),
+        }
+    }
+
+    /// Each variable that was checked, with the number of updates at which a wrong value would have shown.
+    pub fn checked(&self) -> Vec<(&'static str, u64)> {
+        let checked = in_order(self.rule).into_iter().filter(|&variable| self.is_checked(variable));
+        checked.map(|variable| (lasting(self.name(variable)), self.tallies[variable].telling)).collect()
+    }
+
+    /// Those of `required` that were not checked at half or more of the updates that log them.
+    pub fn unmet(&self, required: &[String]) -> Vec<String> {
+        let is_met = |variable: usize| {
+            self.is_checked(variable) && 2 * self.tallies[variable].telling >= self.logged[variable]
+        };
+        required.iter().filter(|name| !self.rule.variable(name).is_some_and(is_met)).cloned().collect()
+    }
+
+    /// The coverage in two or three sentences.
+    pub fn describe(&self) -> String {
+        let (observed, rule) = (self.observed, self.rule);
+        let size = format!(
+            "{} and {} on {}",
+            count(observed.updates, "update"),
+            count(observed.messages, "message"),
+            count(observed.nodes, "node")
+        );
+        let replayed: Vec<String> =
+            in_order(rule).into_iter().filter_map(|variable| self.replayed(variable)).collect();
+        let under = if self.naming == Naming::Rule {
+            format!(" under the rule {}", rule.name())
+        } else {
+            String::new()
+        };
+        let missing = in_order(rule)
+            .into_iter()
+            .filter(|&variable| self.is_principal(variable) && !self.logs(variable));
+        let missing = list(missing.map(|variable| self.name(variable)));
+        let (checked, mut gaps) = match (&replayed[..], self.has_values) {
+            ([], false) => (
+                format!(
+                    "Checked the timing of {size}, but none of their arithmetic: log {missing} for that."
+                ),
+                Vec::new(),
+            ),
+            ([], true) => {
+                (format!("Checked the timing of {size}, but none of their arithmetic{under}."), self.gaps())
+            }
+            _ => (
+                format!("Checked the timing of {size}, and{under} replayed {}.", list(replayed)),
+                self.gaps(),
+            ),
+        };
+        gaps.extend(self.hidden_losses());
+        if gaps.is_empty() { checked } else { format!("{checked} Not checked: {}.", list(gaps)) }
+    }
+
     fn name(&self, variable: usize) -> &str {
         &self.rule.variables()[variable]
     }
 
     fn logs(&self, variable: usize) -> bool {
-        self.run.replay.logged[variable] > 0
+        self.logged[variable] > 0
     }
 
     fn is_checked(&self, variable: usize) -> bool {
-        self.run.replay.tallies[variable].telling > 0
+        self.tallies[variable].telling > 0
     }
 
     fn terms(&self, variable: usize) -> impl Iterator<Item = &Term> {
@@ -131,7 +160,7 @@ impl Coverage<'_> {
     }
 
     fn replayed(&self, variable: usize) -> Option<String> {
-        let (name, telling) = (self.name(variable), self.run.replay.tallies[variable].telling);
+        let (name, telling) = (self.name(variable), self.tallies[variable].telling);
         let is_partial = (telling as f64) < NEARLY_ALL * self.due(variable) as f64;
         (telling > 0).then(|| {
             if is_partial {
@@ -162,14 +191,14 @@ impl Coverage<'_> {
 
     /// `None` where nothing is missed: the variable is carried along, or was checked through another.
     fn remedy(&self, variable: usize) -> Option<String> {
-        let (run, name) = (self.run, self.name(variable));
+        let name = self.name(variable);
         let has = |wanted: fn(&Term) -> bool| self.terms(variable).any(wanted);
         let (is_step, is_gradient) =
             (has(|term| matches!(term, Term::Rho(_))), has(|term| matches!(term, Term::Gradient(_))));
-        if is_step && run.stepsize.is_none() {
+        if is_step && !self.has_stepsize {
             return Some("give --stepsize".to_owned());
         }
-        if run.replay.tallies[variable].compared > run.observed.nodes as u64 {
+        if self.tallies[variable].compared > self.observed.nodes as u64 {
             return Some("the rounding of the values hides the steps".to_owned());
         }
         let is_wanted = is_step
@@ -178,8 +207,8 @@ impl Coverage<'_> {
             || Some(variable) == self.rule.weight();
         let mut advice: Vec<String> =
             (!self.logs(variable)).then(|| format!("log {name}")).into_iter().collect();
-        if is_gradient && run.problem.is_none() {
-            advice.push(match run.log.meta() {
+        if is_gradient && !self.has_problem {
+            advice.push(match self.meta {
                 meta if meta.sampled => return Some("the log holds only some coordinates".to_owned()),
                 meta if meta.problem.is_some() => {
                     return Some("the log's problem cannot be used, as a note says".to_owned());
@@ -207,7 +236,7 @@ impl Coverage<'_> {
         self.collect_unlogged(variable, &mut BTreeSet::new(), &mut unlogged);
         Some(match list(unlogged.into_iter().map(|read| self.name(read))) {
             none if none.is_empty() => {
-                let partial = reads.iter().filter(|&&read| run.replay.logged[read] < self.due(read));
+                let partial = reads.iter().filter(|&&read| self.logged[read] < self.due(read));
                 match list(
                     partial
                         .filter(|&&read| self.rule.inputs(None).contains(&read))
@@ -226,8 +255,7 @@ impl Coverage<'_> {
         let reads: Vec<usize> = self.terms(variable).filter_map(Term::variable).collect();
         for read in reads.into_iter().filter(|&read| !self.logs(read)) {
             let is_outside = |term: &Term| {
-                matches!(term, Term::Gradient(_))
-                    || (matches!(term, Term::Rho(_)) && self.run.stepsize.is_none())
+                matches!(term, Term::Gradient(_)) || (matches!(term, Term::Rho(_)) && !self.has_stepsize)
             };
             if self.due(read) == 0
                 || self.rule.inputs(None).contains(&read)
@@ -242,17 +270,16 @@ impl Coverage<'_> {
 
     /// Without ids a loss only makes the later messages look slower, unless their content is replayed.
     fn hidden_losses(&self) -> Option<String> {
-        let (run, rule) = (self.run, self.rule);
-        let first = run.schedule.messages().first()?;
+        let rule = self.rule;
         let is_pushed = |term: &Term| matches!(term, Term::Mixed(asyspa_rule::Mixer::Push, _));
-        let is_shown = (0..rule.variables().len())
-            .any(|v| run.replay.tallies[v].compared > 0 && self.terms(v).any(is_pushed));
+        let is_shown =
+            (0..rule.variables().len()).any(|v| self.tallies[v].compared > 0 && self.terms(v).any(is_pushed));
         let matters = rule.channels().iter().any(|channel| channel.needs_each_message_once());
         let weight = rule
             .weight()
             .filter(|&weight| !self.logs(weight))
             .map(|weight| format!(" or {}", self.name(weight)));
-        (matters && !is_shown && run.log.id(first.send_event()).is_none())
+        (matters && !is_shown && self.lacks_ids)
             .then(|| format!("lost messages (log id{})", weight.unwrap_or_default()))
     }
 }

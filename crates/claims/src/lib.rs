@@ -23,6 +23,7 @@ mod replayer;
 mod run;
 mod setting;
 mod stable_steps;
+mod streaming;
 mod summary;
 #[cfg(test)]
 mod test_runs;
@@ -40,4 +41,5 @@ pub use options::{Declared, Options};
 pub use place::Place;
 pub use rates::{MethodReport, Reduction, judge_method, reduce};
 pub use stable_steps::{StabilityOptions, StableSteps, linear_forms, stable_steps};
+pub use streaming::{Progress, StreamAudit, StreamContraction, audit_stream};
 pub use summary::Summary;

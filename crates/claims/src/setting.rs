@@ -127,8 +127,19 @@ pub(crate) fn problem_of(
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Result<Option<Problem>, AuditError> {
-    if log.meta().sampled {
-        let has_problem = options.problem.is_some() || log.meta().problem.is_some();
+    problem_for(log.meta(), |_| log.names().len(), log.dimension(), options, notes)
+}
+
+/// The same for a log with vectors of length `logged`, and `nodes(n)` nodes if the problem has n.
+pub(crate) fn problem_for(
+    meta: &Meta,
+    nodes: impl Fn(usize) -> usize,
+    logged: usize,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Result<Option<Problem>, AuditError> {
+    if meta.sampled {
+        let has_problem = options.problem.is_some() || meta.problem.is_some();
         notes.extend(
             has_problem
                 .then(|| "The problem is not used, since the log holds only some coordinates.".to_owned()),
@@ -137,14 +148,14 @@ pub(crate) fn problem_of(
     }
     let fitting = |problem: Problem| {
         let (summands, dimension) = (problem.nodes(), problem.dimension());
-        let (nodes, logged) = (log.names().len(), log.dimension());
+        let nodes = nodes(summands);
         let fits = summands == nodes && (logged == 0 || logged == dimension);
         if fits { Ok(problem) } else { Err(AuditError::WrongProblem { summands, dimension, nodes, logged }) }
     };
     if let Some(problem) = &options.problem {
         return fitting(problem.clone()).map(Some);
     }
-    let Some(description) = &log.meta().problem else { return Ok(None) };
+    let Some(description) = &meta.problem else { return Ok(None) };
     let built = ProblemSpec::from_json(description).and_then(|spec| Problem::new(&spec));
     match built
         .map_err(|error| error.to_string())

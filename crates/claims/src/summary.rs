@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use asyspa_model::words::{count, list};
 
-use crate::run::Run;
-use crate::{Claim, Form, Severity, Verdict, coverage};
+use crate::coverage::Coverage;
+use crate::{Claim, Finding, Form, Severity, Verdict};
 
 /// An audit's outcome, and what it rests on.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -30,9 +30,14 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn of(run: &Run<'_>, claims: &[Claim]) -> Self {
-        let errors = run.findings.iter().filter(|finding| finding.severity == Severity::Error).count();
-        let warnings = run.findings.len() - errors;
+    pub(crate) fn new(
+        findings: &[Finding],
+        claims: &[Claim],
+        coverage: &Coverage<'_>,
+        required: &[String],
+    ) -> Self {
+        let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();
+        let warnings = findings.len() - errors;
         let violated = |form| {
             let failing =
                 claims.iter().filter(move |claim| claim.form == form && claim.verdict == Verdict::Violated);
@@ -40,10 +45,10 @@ impl Summary {
         };
         let (printed, repaired) = (violated(Form::Printed), violated(Form::Repaired));
         let tally = format!("{} and {}", count(errors, "error"), count(warnings, "warning"));
-        let checked = coverage::checked(&run.replayer.rule, &run.replay.tallies);
-        let unmet_requirements = coverage::unmet_requirements(run);
-        let headline = match run.findings.first() {
-            _ if run.findings.iter().any(|finding| finding.is_another_rule) => {
+        let checked = coverage.checked();
+        let unmet_requirements = coverage.unmet(required);
+        let headline = match findings.first() {
+            _ if findings.iter().any(|finding| finding.is_another_rule) => {
                 "This run does not follow AsySPA, which a log without a rule is taken for. It fits another rule.".to_owned()
             }
             Some(first) if errors > 0 => {
@@ -67,7 +72,7 @@ impl Summary {
             errors,
             warnings,
             headline,
-            coverage: coverage::describe(run),
+            coverage: coverage.describe(),
             checked: checked.iter().map(|(name, _)| *name).collect(),
             checked_updates: checked.into_iter().collect(),
             unmet_requirements,

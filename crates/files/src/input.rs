@@ -139,6 +139,11 @@ impl Input {
         self.ended
     }
 
+    /// Whether the latest read found that a source which is still being written has nothing more for now.
+    pub fn is_starved(&self) -> bool {
+        self.starved
+    }
+
     /// Makes a gzip stream that stops short end quietly, where it would be an error.
     /// [`Self::was_cut`] then tells.
     pub fn allow_cut(mut self) -> Self {

@@ -51,6 +51,8 @@ pub struct Diagnosis {
     pub details: serde_json::Map<String, serde_json::Value>,
     /// Whether it shifts a link without ids, so that every later recv meets the wrong send.
     pub(crate) misaligns: bool,
+    /// When it first shows, in a pass, which cannot look that up later.
+    pub(crate) time: Option<asyspa_model::Time>,
     /// Whether the log names no rule, and fits another than the one that it was audited under.
     pub is_another_rule: bool,
 }
@@ -69,6 +71,7 @@ impl Diagnosis {
             events: Vec::new(),
             details: serde_json::Map::new(),
             misaligns: false,
+            time: None,
             is_another_rule: false,
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! [`diagnose`] takes the finished [`Evidence`] and gives one [`Diagnosis`] for each thing that went
 //! wrong. A diagnosis states facts. It names a cause only if replaying under that cause explains the
-//! mismatches.
+//! mismatches. A [`Pass`] does the same for a log that is read once and not kept.
 
 mod causes;
 mod diagnosis;
@@ -12,10 +12,12 @@ mod history;
 mod kind;
 mod kinds;
 mod other_rules;
+mod running;
 mod wording;
 
 pub use diagnosis::{At, Diagnosis};
 pub use evidence::{Evidence, TimeLimits};
 pub use kind::Kind;
 pub use kinds::diagnose;
+pub use running::{Context, Pass};
 pub(crate) use wording::{Source, describe_mismatch};

@@ -80,6 +80,12 @@ impl Event {
         self.node as usize
     }
 
+    /// Its line in its file, from 1.
+    #[inline]
+    pub fn line(&self) -> u64 {
+        self.line.into()
+    }
+
     /// What happened.
     #[inline]
     pub fn kind(&self) -> EventKind {
@@ -101,6 +107,13 @@ pub struct Location {
     pub file: String,
     /// The line, from 1.
     pub line: u64,
+}
+
+impl Location {
+    /// This line of this file.
+    pub fn new(file: String, line: u64) -> Self {
+        Self { file, line }
+    }
 }
 
 impl fmt::Display for Location {

@@ -24,7 +24,8 @@ pub(crate) const QUANTITIES: &[(&str, Measure)] = &[
     ("b2", |audit| Some(audit.observed.b2? as f64)),
     ("b", |audit| Some(audit.observed.b? as f64)),
     ("window", |audit| {
-        audit.claims.iter().find(|claim| claim.id == "counter-spread")?.details.get("window")?.as_f64()
+        let mut forms = audit.claims.iter().filter(|claim| claim.id == "counter-spread");
+        forms.find_map(|claim| claim.details.get("window"))?.as_f64()
     }),
     ("l_spread", |audit| Some(audit.observed.l_spread as f64)),
     ("l_jump", |audit| Some(audit.observed.l_jump as f64)),

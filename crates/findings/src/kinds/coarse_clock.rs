@@ -7,17 +7,21 @@ use crate::{At, Diagnosis, Evidence, Kind};
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let Some((first, tick)) = run.schedule.first_split().zip(tick(run)) else { return Vec::new() };
-    let resolution = if tick > Time::from_nanos(1) {
-        format!(", which ticks every {},", duration(tick))
-    } else {
-        String::new()
-    };
-    let message = format!(
-        "The clock{resolution} gives this update of node {} the same time as one that it depends on. The audit put them in \
+    vec![Diagnosis::new(
+        Kind::CoarseClock,
+        At::Update(first),
+        describe(run.name(run.node_of(first)), Some(tick)),
+    )]
+}
+
+pub(crate) fn describe(node: &str, tick: Option<Time>) -> String {
+    let resolution =
+        tick.filter(|tick| tick.nanos() > 1).map(|tick| format!(", which ticks every {},", duration(tick)));
+    format!(
+        "The clock{} gives this update of node {node} the same time as one that it depends on. The audit put them in \
          causal order, but cannot tell τ̲, nor the bounds built from it. Log times to the nanosecond.",
-        run.name(run.node_of(first)),
-    );
-    vec![Diagnosis::new(Kind::CoarseClock, At::Update(first), message)]
+        resolution.unwrap_or_default(),
+    )
 }
 
 /// The resolution of a clock that is too coarse; `None` when it is fine enough.

@@ -17,23 +17,14 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     if let Some((limit, gap)) =
         declared.tau_min.zip(timing.tau_min).filter(|(limit, gap)| gap.value + tick < *limit)
     {
-        let what = format!("Two updates of node {} are only", run.name(run.node_of(gap.at)));
-        findings.push(exceeded(At::Update(gap.at), &what, "tau_min", gap.value, limit));
+        findings.push(short_gap(At::Update(gap.at), run.name(run.node_of(gap.at)), gap.value, limit));
     }
     if let Some((limit, gap)) =
         declared.tau_max.zip(timing.tau_max).filter(|(limit, gap)| gap.value > *limit + tick)
     {
         let idle = timing.last_updates.iter().position(Option::is_none);
         let node = idle.unwrap_or(run.node_of(gap.at));
-        let name = run.name(node);
-        let finding = exceeded(
-            At::Update(gap.at),
-            &format!("Node {name} goes without an update for"),
-            "tau_max",
-            gap.value,
-            limit,
-        );
-        findings.push(finding.blaming(node));
+        findings.push(long_gap(At::Update(gap.at), run.name(node), gap.value, limit).blaming(node));
     }
     if let Some((limit, delay)) = declared
         .tau_delay
@@ -41,11 +32,8 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
         .filter(|(limit, delay)| delay.value > *limit + tick)
     {
         let message = run.schedule.messages()[delay.at];
-        let (sender, receiver) = (run.name(run.schedule.sender(message.broadcast())), run.name(message.to()));
-        let what = format!("A message from node {sender} to node {receiver} is on its way for");
-        findings.push(
-            exceeded(At::Message(delay.at), &what, "tau_delay", delay.value, limit).with_peer(message.to()),
-        );
+        let ends = [run.name(run.sender_of(delay.at)), run.name(message.to())];
+        findings.push(long_delay(At::Message(delay.at), ends, delay.value, limit).with_peer(message.to()));
     }
     findings
 }
@@ -59,6 +47,19 @@ fn longest_delay(run: &Evidence<'_>) -> Option<Extreme<Time>> {
         keep_largest(&mut longest, time_unanswered(run, message), index);
     }
     longest
+}
+
+pub(crate) fn short_gap(at: At, node: &str, gap: Time, limit: Time) -> Diagnosis {
+    exceeded(at, &format!("Two updates of node {node} are only"), "tau_min", gap, limit)
+}
+
+pub(crate) fn long_gap(at: At, node: &str, gap: Time, limit: Time) -> Diagnosis {
+    exceeded(at, &format!("Node {node} goes without an update for"), "tau_max", gap, limit)
+}
+
+pub(crate) fn long_delay(at: At, [sender, receiver]: [&str; 2], delay: Time, limit: Time) -> Diagnosis {
+    let what = format!("A message from node {sender} to node {receiver} is on its way for");
+    exceeded(at, &what, "tau_delay", delay, limit)
 }
 
 fn exceeded(at: At, what: &str, bound: &str, observed: Time, limit: Time) -> Diagnosis {

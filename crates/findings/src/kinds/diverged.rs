@@ -9,9 +9,9 @@ use super::small_weight::{describe, heaviest_node, lightest};
 use crate::{At, Diagnosis, Evidence, Kind};
 
 /// Weights above this do not explain a blow-up.
-const HARMLESS_WEIGHT: f64 = 0.1;
+pub(crate) const HARMLESS_WEIGHT: f64 = 0.1;
 /// A run has diverged if it ends at this many times its usual size,
-const ENDS_AT: f64 = 50.0;
+pub(crate) const ENDS_AT: f64 = 50.0;
 /// or if in its last tenth it still strays this many times as far.
 const STRAYS_TO: f64 = 1e6;
 /// The largest stable step is only searched for while the updates and messages are fewer than this.
@@ -186,11 +186,15 @@ fn exponential_growth(run: &Evidence<'_>) -> Option<usize> {
     };
     let early = peak(sizes.iter().enumerate().filter(is_early).map(|(_, &size)| size));
     let scale = if early > 0.0 { early } else { *sizes.iter().find(|&&size| size > 0.0)? };
-    // Steps no larger than the first add up to a hundredth of this.
-    let limit = scale * (100.0 * sizes.len() as f64).max(1e4);
+    let limit = exponential_limit(scale, sizes.len());
     let ends_there = run.timing.last_updates.iter().flatten().any(|&last| sizes[last] > limit)
         || run.replayed.not_finite.is_some();
     sizes.iter().position(|&size| size > limit).filter(|_| ends_there)
+}
+
+/// A hundred times what steps no larger than the first ones, of size `scale`, could add up to.
+pub(crate) fn exponential_limit(scale: f64, updates: usize) -> f64 {
+    scale * (100.0 * updates as f64).max(1e4)
 }
 
 /// The last update of the first node to stop, if the run is bounded until then and the weight of

@@ -10,14 +10,12 @@ use crate::{At, Diagnosis, Evidence, Kind};
 /// A message is given up after this many times the longest delay, and two of its receiver's gaps.
 const PATIENCE: i64 = 3;
 /// Where messages otherwise keep their order, one that this many have overtaken is lost.
-const OVERTAKEN: usize = 3;
+pub(crate) const OVERTAKEN: usize = 3;
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let lost = given_up(run);
     let Some(&first) = lost.first() else { return Vec::new() };
     let message = &run.schedule.messages()[first];
-    let (sender, receiver) = (run.name(run.schedule.sender(message.broadcast())), run.name(message.to()));
-    let id = run.log.id_text(message.send_event()).map(|id| format!(" {id}")).unwrap_or_default();
     let weight: f64 = lost.iter().map(|&message| run.weight_carried(message)).sum();
     let effect = if weight.is_finite() && run.rule().weight().is_some() {
         let (nodes, weight) = (run.nodes(), number(weight));
@@ -31,14 +29,34 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
             count(lost.len(), "lost message")
         )
     };
-    let text = format!(
-        "Node {sender}'s message{id} to node {receiver} never arrives, though node {receiver} runs on for {} and no delay \
-         is longer than {}. {effect}. Look for a dropped packet, an overwritten buffer or a recv that is not logged.",
-        duration(time_unanswered(run, message)),
-        duration(run.longest_delay().unwrap_or_default()),
+    let text = describe(
+        [run.name(run.sender_of(first)), run.name(message.to())],
+        run.log.id_text(message.send_event()),
+        [time_unanswered(run, message), run.longest_delay().unwrap_or_default()],
+        &effect,
     );
     let found = Diagnosis::new(Kind::LostMessage, At::Message(first), text).with_peer(message.to());
     vec![found.times(lost.len() as u64).with("weight_lost", weight)]
+}
+
+pub(crate) fn describe(
+    [sender, receiver]: [&str; 2],
+    id: Option<String>,
+    [unanswered, longest]: [Time; 2],
+    effect: &str,
+) -> String {
+    format!(
+        "Node {sender}'s message{} to node {receiver} never arrives, though node {receiver} runs on for {} and no delay \
+         is longer than {}. {effect}. Look for a dropped packet, an overwritten buffer or a recv that is not logged.",
+        id.map(|id| format!(" {id}")).unwrap_or_default(),
+        duration(unanswered),
+        duration(longest),
+    )
+}
+
+/// How long a message is waited for, given the longest delay and its receiver's longest gap.
+pub(crate) fn patience(longest: Time, gap: Time) -> Time {
+    Time::from_nanos(longest.nanos().saturating_mul(PATIENCE)) + gap + gap
 }
 
 /// Whether a message has not arrived, on a channel where that loses something.
@@ -67,11 +85,10 @@ fn given_up(run: &Evidence<'_>) -> Vec<usize> {
     late.retain(|&index| {
         let message = &messages[index];
         let gap = run.timing.longest_gaps[message.to()].map_or(Time::MAX, |gap| gap.value);
-        let patience = Time::from_nanos(longest.nanos().saturating_mul(PATIENCE)) + gap + gap;
         let link = (run.sender_of(index), message.to(), run.schedule.channel(index));
         let overtaken = overtaken_before.get(&link).is_some_and(|&later| index < later);
         overtaken
-            || (time_unanswered(run, message) > patience && run.longest_delay().is_some())
+            || (time_unanswered(run, message) > patience(longest, gap) && run.longest_delay().is_some())
             || is_ignored(run, message)
     });
     late

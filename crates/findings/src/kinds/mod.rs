@@ -1,22 +1,22 @@
-//! One file for each kind of finding, each with a `find`.
+//! One file for each kind of finding, each with a `find` for a whole log. A pass shares their words.
 
 mod biased_average;
-mod clock_skew;
-mod coarse_clock;
-mod declared_bound_exceeded;
-mod diverged;
-mod duplicate_message;
-mod held_broadcast;
-mod lost_message;
+pub(crate) mod clock_skew;
+pub(crate) mod coarse_clock;
+pub(crate) mod declared_bound_exceeded;
+pub(crate) mod diverged;
+pub(crate) mod duplicate_message;
+pub(crate) mod held_broadcast;
+pub(crate) mod lost_message;
 mod mismatch;
-mod not_strongly_connected;
-mod small_weight;
-mod stalled_node;
-mod truncated_log;
+pub(crate) mod not_strongly_connected;
+pub(crate) mod small_weight;
+pub(crate) mod stalled_node;
+pub(crate) mod truncated_log;
 mod uneven_objective;
 mod uneven_steps;
-mod unlogged_recv;
-mod unsent_message;
+pub(crate) mod unlogged_recv;
+pub(crate) mod unsent_message;
 
 use asyspa_model::Time;
 use rayon::prelude::*;

@@ -6,7 +6,7 @@ use super::unsent_message::missing_senders;
 use crate::{At, Diagnosis, Evidence, Kind};
 
 /// Below this a step moves the estimate a hundred times as far as it would at the mean weight.
-const SMALL: f64 = 0.01;
+pub(crate) const SMALL: f64 = 0.01;
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let weights = run.weights();
@@ -16,15 +16,17 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
         return Vec::new();
     }
     let lightest = lightest(run, weights.len() - 1).unwrap_or(first);
-    let message = format!(
-        "Node {}'s weight falls below {SMALL} here: it has sent far more than it has received. {} Let a node update \
-         only once its weight reaches some floor, such as 0.25.",
-        run.name(run.node_of(first)),
-        describe(run, lightest),
-    );
+    let message = falls(run.name(run.node_of(first)), &describe(run, lightest));
     let count = weights.iter().filter(|&&weight| weight < SMALL).count();
     let found = Diagnosis::new(Kind::SmallWeight, At::Update(first), message).times(count as u64);
     vec![found.with_events(run.event_at(&At::Update(lightest))).with("y_min", weights[lightest])]
+}
+
+pub(crate) fn falls(node: &str, lightest: &str) -> String {
+    format!(
+        "Node {node}'s weight falls below {SMALL} here: it has sent far more than it has received. {lightest} Let a node \
+         update only once its weight reaches some floor, such as 0.25."
+    )
 }
 
 /// The update with the smallest weight, up to `last`.

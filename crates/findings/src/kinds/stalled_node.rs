@@ -2,6 +2,7 @@
 
 use asyspa_model::Time;
 use asyspa_model::words::{count, duration};
+use asyspa_rule::Rule;
 
 use crate::{At, Diagnosis, Evidence, Kind};
 
@@ -23,32 +24,49 @@ struct Stall {
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let (schedule, timing) = (run.schedule, &run.timing);
     let span = schedule.time_of(schedule.instants()) - schedule.time_of(1);
-    let mut counts = timing.update_counts.clone();
-    counts.sort_unstable();
-    let usual_gap = span.nanos() / counts[counts.len() / 2].max(1) as i64;
+    let usual_gap = usual_gap(span, timing.update_counts.clone());
     let present = (0..run.nodes()).filter(|&node| run.schedule.last_event(node).is_some());
     let stalls = present.filter_map(|node| stopped(run, node, usual_gap).or_else(|| paused(run, node, span)));
     let stalls: Vec<Stall> = stalls.filter(|stall| stall.others >= 2 * run.nodes()).collect();
     let Some(first) = stalls.iter().min_by_key(|stall| (stall.resumes, stall.after)) else {
         return Vec::new();
     };
-    let (name, length, others) =
-        (run.name(first.node), duration(first.length), count(first.others, "update"));
-    let what = match first.after {
-        None => format!("Node {name} never updates, while the others make {others} in {length}"),
-        Some(_) if first.resumes => {
-            format!("Node {name} does not update for {length}, while the others make {others}")
-        }
-        Some(_) => format!(
-            "Node {name} updates for the last time here, and the others go on for {length} and {others}"
-        ),
-    };
-    let effect =
-        if run.rule().weight().is_some() { "The weight sent to it waits there, and it" } else { "It" };
-    let message = format!("{what}. {effect} has no say in the result meanwhile.");
+    let around = [first.after.is_some(), first.resumes];
+    let message = describe(run.rule(), run.name(first.node), around, first.length, first.others);
     let last_event = run.schedule.last_event(first.node).map_or(At::Nowhere, At::Event);
     let found = Diagnosis::new(Kind::StalledNode, first.after.map_or(last_event, At::Update), message);
     vec![found.times(stalls.len() as u64).with("seconds", first.length)]
+}
+
+/// The node updates before the stall or not, and after it or not.
+pub(crate) fn describe(
+    rule: &Rule,
+    name: &str,
+    [before, after]: [bool; 2],
+    length: Time,
+    others: usize,
+) -> String {
+    let (length, others) = (duration(length), count(others, "update"));
+    let what = match (before, after) {
+        (false, _) => format!("Node {name} never updates, while the others make {others} in {length}"),
+        (true, true) => format!("Node {name} does not update for {length}, while the others make {others}"),
+        (true, false) => format!(
+            "Node {name} updates for the last time here, and the others go on for {length} and {others}"
+        ),
+    };
+    let effect = if rule.weight().is_some() { "The weight sent to it waits there, and it" } else { "It" };
+    format!("{what}. {effect} has no say in the result meanwhile.")
+}
+
+/// The mean gap of the median node, in nanoseconds.
+pub(crate) fn usual_gap(span: Time, mut update_counts: Vec<usize>) -> i64 {
+    update_counts.sort_unstable();
+    span.nanos() / update_counts[update_counts.len() / 2].max(1) as i64
+}
+
+/// Whether a node that has not updated for so long has stopped.
+pub(crate) fn is_silence(length: Time, gap: i64) -> bool {
+    length.nanos() / SILENCE > gap
 }
 
 fn stopped(run: &Evidence<'_>, node: usize, usual_gap: i64) -> Option<Stall> {
@@ -57,7 +75,7 @@ fn stopped(run: &Evidence<'_>, node: usize, usual_gap: i64) -> Option<Stall> {
     let length = schedule.time_of(schedule.instants()) - since;
     let own_gap = run.timing.longest_gaps[node].map_or(0, |gap| gap.value.nanos());
     let others = run.updates() - after.map_or(0, |update| update + 1);
-    (length.nanos() / SILENCE > own_gap.max(usual_gap)).then_some(Stall {
+    is_silence(length, own_gap.max(usual_gap)).then_some(Stall {
         node,
         after,
         length,

@@ -4,11 +4,10 @@ use super::unsent_message::outlives_sender;
 use crate::{At, Diagnosis, Evidence, Kind};
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
-    cut_line(run).or_else(|| lost_tail(run)).into_iter().collect()
+    cut_line(run.log.truncated()).or_else(|| lost_tail(run)).into_iter().collect()
 }
 
-fn cut_line(run: &Evidence<'_>) -> Option<Diagnosis> {
-    let cuts = run.log.truncated();
+pub(crate) fn cut_line(cuts: &[asyspa_log::Location]) -> Option<Diagnosis> {
     let first = cuts.first()?;
     let message =
         "This last line is cut off, as when a process is killed while it writes. The rest was audited.";
@@ -22,11 +21,14 @@ fn lost_tail(run: &Evidence<'_>) -> Option<Diagnosis> {
     let late = || run.schedule.strays().iter().filter(|stray| outlives_sender(run, stray));
     let recv = run.log.events()[late().next()?.event()];
     let (sender, receiver) = (recv.peer()?, run.name(recv.node()));
-    let message = format!(
-        "Node {0}'s log ends here, but node {receiver} later receives a message from it that this log does not send. Node \
-         {0} was probably killed before it wrote its last events. The updates that use such messages were not replayed.",
-        run.name(sender),
-    );
+    let message = ends_early(run.name(sender), receiver);
     let finding = Diagnosis::new(Kind::TruncatedLog, At::Event(run.schedule.last_event(sender)?), message);
     Some(finding.with_peer(recv.node()).times(late().count() as u64))
+}
+
+pub(crate) fn ends_early(sender: &str, receiver: &str) -> String {
+    format!(
+        "Node {sender}'s log ends here, but node {receiver} later receives a message from it that this log does not send. \
+         Node {sender} was probably killed before it wrote its last events. The updates that use such messages were not replayed."
+    )
 }

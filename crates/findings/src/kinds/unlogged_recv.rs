@@ -1,6 +1,7 @@
 //! A node is sent messages and logs no recv, so that its updates cannot be checked.
 
 use asyspa_model::words::{count, list};
+use asyspa_replay::{Mismatch, Tally};
 
 use crate::{At, Diagnosis, Evidence, Kind};
 
@@ -24,31 +25,38 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let mut deaf: Vec<usize> = due.iter().map(|&message| schedule.messages()[message].to()).collect();
     deaf.sort_unstable();
     deaf.dedup();
-    // Values that follow without any message show that none arrived, which is another finding.
-    let first = run.replayed.first_mismatch().filter(|first| deaf.contains(&first.node));
-    let is_mixed = |first: &&asyspa_replay::Mismatch| {
-        first.operands.iter().any(|operand| !operand.contributions.is_empty())
-    };
-    let shown = first.filter(is_mixed).filter(|first| run.replayed.tallies[first.variable].mismatches > 1);
+    let shown = shown_by(&run.replayed.tallies, &deaf);
     let says_nothing =
         run.replayed.tallies.iter().all(|tally| tally.telling == 0) && listening == 0 && due.len() >= 20;
     let Some(&sent) = due.first().filter(|_| shown.is_some() || says_nothing) else { return Vec::new() };
-    let who = if listening == 0 {
-        "No `recv` is logged".to_owned()
-    } else {
-        format!(
-            "No `recv` is logged by {}",
-            list(deaf.iter().map(|&node| format!("node {}", run.name(node))))
-        )
-    };
-    let values = if shown.is_some() { ", and the logged values do not follow without them" } else { "" };
-    let message = format!(
-        "{who}, though {} are sent{values}. Log a `recv` wherever a node takes a message in: until then no mixed value can be checked.",
-        count(due.len(), "message"),
-    );
+    let names = deaf.iter().filter(|_| listening > 0).map(|&node| run.name(node)).collect();
+    let message = describe(names, due.len(), shown.is_some());
     let at = shown
         .and_then(|first| (first.turn as usize).checked_sub(run.nodes()))
         .map_or(At::Message(sent), At::Update);
     let node = shown.map_or(schedule.messages()[sent].to(), |first| first.node);
     vec![Diagnosis::new(Kind::UnloggedRecv, at, message).blaming(node).times(due.len() as u64)]
+}
+
+/// The first mismatch, if it shows that one of the `deaf` nodes did receive something. Values that follow
+/// without any message show that none arrived, which is another finding.
+pub(crate) fn shown_by<'a>(tallies: &'a [Tally], deaf: &[usize]) -> Option<&'a Mismatch> {
+    let first = tallies.iter().filter_map(Tally::first).min_by_key(|first| first.turn)?;
+    let is_mixed = first.operands.iter().any(|operand| !operand.contributions.is_empty());
+    (deaf.contains(&first.node) && is_mixed && tallies[first.variable].mismatches > 1).then_some(first)
+}
+
+/// `deaf` is empty if no node logs a recv.
+pub(crate) fn describe(deaf: Vec<&str>, sent: usize, is_shown: bool) -> String {
+    let who = if deaf.is_empty() {
+        String::new()
+    } else {
+        format!(" by {}", list(deaf.iter().map(|name| format!("node {name}"))))
+    };
+    let values = if is_shown { ", and the logged values do not follow without them" } else { "" };
+    format!(
+        "No `recv` is logged{who}, though {} are sent{values}. Log a `recv` wherever a node takes a message in: until then \
+         no mixed value can be checked.",
+        count(sent, "message"),
+    )
 }

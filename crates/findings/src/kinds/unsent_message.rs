@@ -62,20 +62,18 @@ fn missing_file(run: &Evidence<'_>) -> Option<Diagnosis> {
     let count = missing.len() as u64;
     missing.sort_unstable();
     missing.dedup();
+    let found = self::missing(missing.iter().map(|&node| run.name(node)).collect());
+    let found = Diagnosis { at: At::Event(first.event()), ..found }.blaming(sender(run, first));
+    Some(found.with_peer(run.log.events()[first.event()].node()).times(count))
+}
+
+pub(crate) fn missing(names: Vec<&str>) -> Diagnosis {
     let message = format!(
         "The file of {} is missing: other nodes receive from it, but the log has no event of its own. Give every \
          process's file, and check that `peer` and `node` spell names alike.",
-        list(missing.iter().map(|&node| format!("node {}", run.name(node)))),
+        list(names.iter().map(|name| format!("node {name}"))),
     );
-    let receiver = run.log.events()[first.event()].node();
-    let finding =
-        Diagnosis::new(Kind::UnsentMessage, At::Event(first.event()), message).blaming(sender(run, first));
-    Some(
-        finding
-            .with_peer(receiver)
-            .times(count)
-            .with("missing_nodes", missing.iter().map(|&node| run.name(node)).collect::<Vec<_>>()),
-    )
+    Diagnosis::new(Kind::UnsentMessage, At::Nowhere, message).with("missing_nodes", names)
 }
 
 fn unexplained(run: &Evidence<'_>) -> Option<Diagnosis> {
@@ -88,11 +86,25 @@ fn unexplained(run: &Evidence<'_>) -> Option<Diagnosis> {
     };
     let first = run.schedule.strays().iter().find(is_unexplained)?;
     let (receiver, peer) = (run.name(run.log.events()[first.event()].node()), run.name(sender(run, first)));
-    let message = match (first.kind(), run.log.id_text(first.event())) {
-        (StrayKind::Circular { send }, _) => format!(
-            "Node {receiver} receives a message that node {peer} sends only later, at {}, after hearing back. Look for a \
-             message that is received twice or a send that is not logged; ids on messages would tell which.",
-            run.log.location(send)
+    let later_send = if let StrayKind::Circular { send } = first.kind() {
+        Some(run.log.location(send).to_string())
+    } else {
+        None
+    };
+    let message = describe(receiver, peer, later_send, run.log.id_text(first.event()));
+    let count = run.schedule.strays().iter().filter(is_unexplained).count();
+    let finding = Diagnosis::new(Kind::UnsentMessage, At::Event(first.event()), message)
+        .with_peer(sender(run, first))
+        .times(count as u64);
+    Some(finding.misaligning(run.log.id(first.event()).is_none()))
+}
+
+/// `later_send` is where the send stands that the recv would match, if that depends on the recv.
+pub(crate) fn describe(receiver: &str, peer: &str, later_send: Option<String>, id: Option<String>) -> String {
+    match (later_send, id) {
+        (Some(send), _) => format!(
+            "Node {receiver} receives a message that node {peer} sends only later, at {send}, after hearing back. Look for a \
+             message that is received twice or a send that is not logged; ids on messages would tell which."
         ),
         (_, Some(id)) => format!(
             "Node {receiver} receives message {id} from node {peer}, which never sends it. Look for a send that is not logged, \
@@ -102,10 +114,5 @@ fn unexplained(run: &Evidence<'_>) -> Option<Diagnosis> {
             "Node {receiver} receives more messages from node {peer} than node {peer} sends. Look for a message that is received \
              twice or a send that is not logged; ids on messages would tell which. A file left from another run looks the same."
         ),
-    };
-    let count = run.schedule.strays().iter().filter(is_unexplained).count();
-    let finding = Diagnosis::new(Kind::UnsentMessage, At::Event(first.event()), message)
-        .with_peer(sender(run, first))
-        .times(count as u64);
-    Some(finding.misaligning(run.log.id(first.event()).is_none()))
+    }
 }

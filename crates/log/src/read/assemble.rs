@@ -26,6 +26,16 @@ pub(super) struct Assembler {
 }
 
 impl Assembler {
+    /// One block of the file `name`, as a log of its own.
+    pub(super) fn one_block(name: String, chunk: Chunk) -> Result<EventLog, LogError> {
+        let mut assembler = Self::default();
+        assembler.start_file(name, None);
+        assembler.add(chunk)?;
+        let Self { mut log, nodes, .. } = assembler;
+        log.names = nodes.into_names(&mut log.columns.events);
+        Ok(log)
+    }
+
     pub(super) fn start_file(&mut self, name: String, origin: Option<Origin>) {
         self.log.parts.push(Part { name, first_event: self.log.events().len(), origin });
     }

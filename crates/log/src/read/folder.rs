@@ -42,14 +42,19 @@ pub(super) fn expand(
     Ok(files)
 }
 
-fn logs_in(folder: &Path, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Vec<PathBuf>, LogError> {
-    let shown = folder.display().to_string();
+/// What a folder holds, in natural order.
+pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
     let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut entries: Vec<PathBuf> =
-        entries.map_err(|error| FileError::Read { file: shown.clone(), error })?;
+        entries.map_err(|error| FileError::Read { file: folder.display().to_string(), error })?;
     entries.sort_by(|a, b| natural_order(&a.to_string_lossy(), &b.to_string_lossy()));
+    Ok(entries)
+}
+
+fn logs_in(folder: &Path, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Vec<PathBuf>, LogError> {
+    let shown = folder.display().to_string();
     let (mut logs, mut skipped) = (Vec::new(), Vec::new());
-    for path in entries {
+    for path in entries(folder)? {
         if is_log(&path, options)? { logs.push(path) } else { skipped.push(path) }
     }
     if logs.is_empty() {
@@ -84,7 +89,7 @@ fn ending(path: &Path) -> Option<String> {
     Some(endings.by_ref().last().unwrap_or("").to_owned())
 }
 
-fn is_log(path: &Path, options: &ReadOptions) -> Result<bool, LogError> {
+pub(super) fn is_log(path: &Path, options: &ReadOptions) -> Result<bool, LogError> {
     let Some(ending) = ending(path) else { return Ok(false) };
     let presumed = LOG_ENDINGS.contains(&ending.as_str());
     if !presumed && !TEXT_ENDINGS.contains(&ending.as_str()) {

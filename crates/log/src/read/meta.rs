@@ -75,7 +75,7 @@ fn names_in(equations: &Value, names: &mut Vec<String>) {
 }
 
 /// What all the `meta` lines of a log say together. Each process may have written one.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct MetaReader {
     meta: Meta,
     constants: Option<Vec<(String, f64)>>,

@@ -18,6 +18,7 @@ mod options;
 mod prefix;
 mod record;
 mod source;
+mod stream;
 mod time;
 
 use std::io::Read;
@@ -30,6 +31,7 @@ use chunk::Chunk;
 pub use options::{OptionError, ReadOptions, Rename, TimeUnit};
 use rayon::prelude::*;
 use source::{Job, Source};
+pub use stream::LogStream;
 
 use crate::event_log::Origin;
 use crate::{EventLog, LogError};

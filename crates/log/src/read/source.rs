@@ -134,6 +134,13 @@ impl Source {
         !self.unfolded && matches!(self.reader, Reader::Json(_, Layout::Lines) | Reader::Table(..))
     }
 
+    pub(super) fn is_starved(&self) -> bool {
+        match &self.reader {
+            Reader::Empty(input) | Reader::Json(input, _) => input.is_starved(),
+            Reader::Table(table, _) => table.input().is_starved(),
+        }
+    }
+
     fn input(&mut self) -> &mut Input {
         match &mut self.reader {
             Reader::Empty(input) | Reader::Json(input, _) => input,

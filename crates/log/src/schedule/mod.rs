@@ -20,7 +20,7 @@ pub use steps::ClockStep;
 
 use crate::{EventLog, LogError, Routing};
 use parts::{NONE, group};
-use router::Router;
+pub use router::Router;
 use steps::Steps;
 
 /// Who updated when, and which update used which message: all that the augmented graph needs.

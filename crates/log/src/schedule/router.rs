@@ -3,18 +3,30 @@
 use crate::routing::Choice;
 use crate::{Event, EventLog, LogError, Routing};
 
-pub(super) struct Router<'a> {
-    pub routing: &'a Routing,
+/// Tells the phase or the channel of each of a log's events.
+pub struct Router<'a> {
+    pub(super) routing: &'a Routing,
     /// The one channel to keep, with the updates that read it; `None` to keep everything.
-    pub only: Option<usize>,
+    pub(super) only: Option<usize>,
     /// For each tag of the log, its index in the routing or what is wrong with it. Empty where the
     /// field is ignored.
     phases: Vec<Result<u32, String>>,
     channels: Vec<Result<u32, String>>,
 }
 
+impl Routing {
+    /// Applies it to the names that `log` uses.
+    pub fn router<'a>(&'a self, log: &'a EventLog) -> Result<Router<'a>, LogError> {
+        Router::new(log, self, None)
+    }
+}
+
 impl<'a> Router<'a> {
-    pub fn new(log: &'a EventLog, routing: &'a Routing, only: Option<usize>) -> Result<Self, LogError> {
+    pub(super) fn new(
+        log: &'a EventLog,
+        routing: &'a Routing,
+        only: Option<usize>,
+    ) -> Result<Self, LogError> {
         let table = |choice: Choice<'_>, logged: Result<&[String], LogError>| -> Result<_, LogError> {
             if choice.is_ignored() {
                 return Ok(Vec::new());
@@ -40,12 +52,12 @@ impl<'a> Router<'a> {
 
     /// The channel of a send or recv, unless it is one that is left out.
     #[inline]
-    pub fn kept_channel(&self, log: &EventLog, index: usize) -> Result<Option<usize>, LogError> {
+    pub(super) fn kept_channel(&self, log: &EventLog, index: usize) -> Result<Option<usize>, LogError> {
         Ok(Some(self.index(log, index)?).filter(|&channel| self.only.is_none_or(|only| only == channel)))
     }
 
     /// The phases of `events`, or their channels; empty if there is only the one.
-    pub fn indices(
+    pub(super) fn indices(
         &self,
         log: &EventLog,
         events: impl Iterator<Item = usize>,

@@ -7,9 +7,10 @@ pub(crate) mod method;
 mod search;
 mod stability;
 mod statements;
+mod stream;
 
 use anstyle::AnsiColor;
-use asyspa_claims::{Audit, Claim, Finding, Severity};
+use asyspa_claims::{Audit, Claim, Finding, Severity, Summary};
 
 use crate::message::{self, Line};
 use claims::{tally, write_claims};
@@ -20,6 +21,7 @@ pub use search::census;
 pub use search::{enumeration, refutation, search};
 pub use stability::stable_steps;
 pub use statements::{statement, statement_list};
+pub use stream::{finding, stream_audit};
 
 /// An audit on about one screen. A run with an error gets its findings and one line on the theory,
 /// and any other run the [`verbose_audit`].
@@ -45,12 +47,7 @@ pub fn verbose_audit(audit: &Audit) -> String {
 fn with_findings(audit: &Audit, theory: impl FnOnce(&mut Text)) -> String {
     let mut text = Text::default();
     let summary = &audit.summary;
-    let colour = match (summary.passed, summary.warnings) {
-        (false, _) => AnsiColor::Red,
-        (true, 0) => AnsiColor::Green,
-        (true, _) => AnsiColor::Yellow,
-    };
-    text.styled_paragraph(colour.on_default().bold(), &summary.headline);
+    write_headline(&mut text, summary);
     audit.certificate.iter().for_each(|certificate| text.paragraph("", &certificate.sentence()));
     text.paragraph("", &summary.coverage);
     if !audit.findings.is_empty() {
@@ -63,6 +60,15 @@ fn with_findings(audit: &Audit, theory: impl FnOnce(&mut Text)) -> String {
     theory(&mut text);
     audit.notes.iter().for_each(|note| text.paragraph("note: ", note));
     text.finish()
+}
+
+fn write_headline(text: &mut Text, summary: &Summary) {
+    let colour = match (summary.passed, summary.warnings) {
+        (false, _) => AnsiColor::Red,
+        (true, 0) => AnsiColor::Green,
+        (true, _) => AnsiColor::Yellow,
+    };
+    text.styled_paragraph(colour.on_default().bold(), &summary.headline);
 }
 
 /// A table of verdicts, with the reason for each that is not a plain yes.
