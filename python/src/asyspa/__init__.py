@@ -12,6 +12,7 @@ from ._node import Setup, Share
 from ._recorder import Recorder
 from ._report import Claim, Finding, Report
 from ._rounds import Rounds
+from ._worst_case import WorstCase, worst_case
 
 __all__ = [
     "CheckFailed",
@@ -25,8 +26,10 @@ __all__ = [
     "Rounds",
     "Setup",
     "Share",
+    "WorstCase",
     "audit",
     "binary",
     "check",
     "matrices",
+    "worst_case",
 ]
