@@ -6,6 +6,9 @@ is three times slower than the others.
     mpiexec -n 4 python ring_mpi.py run
     mpiexec -n 4 python ring_mpi.py run --bug latest-only
     asyspa audit run
+
+To catch a bug while the job runs, give it `--seconds 600 --bug latest-only --after 500`, and start
+`asyspa audit --follow run --fail-fast` beside it.
 """
 
 from __future__ import annotations
@@ -43,11 +46,12 @@ class Message(NamedTuple):
 class Node:
     """One rank's state. `held` has its own share first, then what has arrived since its update."""
 
-    def __init__(self, comm: MPI.Comm, centre: NDArray[np.float64], log: Recorder, bug: str | None) -> None:
-        self.comm, self.centre, self.log, self.bug = comm, centre, log, bug
+    def __init__(self, comm: MPI.Comm, centre: NDArray[np.float64], log: Recorder) -> None:
+        self.comm, self.centre, self.log = comm, centre, log
+        self.bug: str | None = None
         self.source, self.target = (comm.rank - 1) % comm.size, (comm.rank + 1) % comm.size
         self.requests: list[MPI.Request] = []
-        self.received = 0
+        self.received = self.updates = 0
         self.z = np.zeros_like(centre)
         log.init(self.z)
         self.push(Message(self.z, 1.0, 1))
@@ -80,6 +84,7 @@ class Node:
         grad = self.z - self.centre
         state = Message(w - step * grad, y, latest + 1)
         self.log.update(x=state.x, y=y, z=self.z, grad=grad, step=step, l=state.l)
+        self.updates += 1
         self.push(state)
 
     def finish(self) -> None:
@@ -95,6 +100,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("folder", type=Path, help="where the logs go")
     parser.add_argument("--seconds", type=float, default=2.0, help="how long to run (default: 2)")
     parser.add_argument("--bug", choices=BUGS, help="\n".join(f"{bug}: {what}" for bug, what in BUGS.items()))
+    parser.add_argument("--after", type=int, default=0, help="how many updates a rank makes before the bug")
     return parser.parse_args()
 
 
@@ -109,10 +115,11 @@ def main() -> None:
         problem={"kind": "quadratic", "centers": centres},
     ) as log:
         comm.Barrier()
-        node = Node(comm, centres[comm.rank], log, args.bug)
+        node = Node(comm, centres[comm.rank], log)
         deadline = time.monotonic() + args.seconds
         while time.monotonic() < deadline:
             time.sleep(0.006 if comm.rank == 0 else 0.002)  # stands for computing a real gradient
+            node.bug = args.bug if node.updates >= args.after else None
             node.receive()
             if node.weight() >= LEAST_WEIGHT:
                 node.update()

@@ -22,7 +22,7 @@ import asyspa
 
 BUGS = {
     "unmixed-layer": "leave the last layer out of the gossip",
-    "double-momentum": "apply the momentum by hand, and again in the optimizer",
+    "undivided": "take the gradient at the mass x, and not at the estimate x / y",
 }
 SENDS_TO = {0: [1, 2], 1: [2], 2: [0]}
 STEP, MOMENTUM, UPDATES = 0.02, 0.9, 100
@@ -66,7 +66,6 @@ def train(rank: int, meeting_place: str, folder: Path, bug: str | None) -> None:
     x, y = {name: tensor.detach().clone() for name, tensor in z.items()}, torch.ones(1)
     optimizer = torch.optim.SGD(x.values(), lr=STEP, momentum=MOMENTUM)
     mixed = [tensor for name, tensor in x.items() if not (bug == "unmixed-layer" and "head" in name)]
-    velocity = {name: torch.zeros_like(tensor) for name, tensor in x.items()}
 
     log = asyspa.Recorder(
         folder / f"rank{rank}.jsonl",
@@ -79,14 +78,12 @@ def train(rank: int, meeting_place: str, folder: Path, bug: str | None) -> None:
     log.init(x)
     for _ in range(UPDATES):
         gossip([*mixed, y], rank, log)
-        model.load_state_dict({name: tensor / y for name, tensor in x.items()})
+        model.load_state_dict(x if bug == "undivided" else {name: tensor / y for name, tensor in x.items()})
         batch = 2 * torch.rand(64, 2) - 1
         loss = (model(batch)[:, 0] - torch.sin(3 * batch[:, 0]) - batch[:, 1]).square().mean()
         grad = dict(zip(z, torch.autograd.grad(loss, list(z.values()))))
         for name, tensor in x.items():
             tensor.grad = grad[name].clone()
-            if bug == "double-momentum":
-                tensor.grad = velocity[name].mul_(MOMENTUM).add_(grad[name]).clone()
         optimizer.step()
         log.update(x=x, y=y, z=z, grad=grad, step=STEP)
     log.close()

@@ -3,7 +3,7 @@
 Node i holds f_i(x) = |A_i x - b_i|^2 / 2, and hears from the two nodes before it on a ring.
 
     python tracking_numpy.py run
-    python tracking_numpy.py run --bug transposed
+    python tracking_numpy.py run --bug old-gradient
 """
 
 from __future__ import annotations
@@ -18,11 +18,10 @@ from numpy.typing import NDArray
 import asyspa
 
 BUGS = {
-    "transposed": "mix the trackers with the transpose of W",
     "zero-tracker": "start the tracker at zero, and not at the first gradient",
     "old-gradient": "forget to take the old gradient out of the tracker",
 }
-NODES, ROWS, DIMENSION, STEP = 6, 4, 3, 0.02
+NODES, ROWS, DIMENSION, STEP = 6, 4, 3, 0.1
 
 
 def run(folder: Path, bug: str | None) -> asyspa.Report:
@@ -40,10 +39,10 @@ def run(folder: Path, bug: str | None) -> asyspa.Report:
     G = gradients(X)
     T = np.zeros_like(G) if bug == "zero-tracker" else G
     log.init(x=X, grad=G, tracker=T)
-    for _ in range(500):
+    for _ in range(300):
         X = W @ X - STEP * T
         old, G = G, gradients(X)
-        T = (W.T if bug == "transposed" else W) @ T + G - (0 if bug == "old-gradient" else old)
+        T = W @ T + G - (0 if bug == "old-gradient" else old)
         log.round(W, x=X, grad=G, tracker=T)
     log.close()
 

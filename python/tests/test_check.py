@@ -70,7 +70,8 @@ class SplitsByInDegree(Node):
 def test_a_reliance_on_balance_is_found_unless_declared(tmp_path):
     asyspa.check(SplitsByInDegree, undirected=True, schedules=20)
     found = failure(SplitsByInDegree, tmp_path)
-    assert (len(found.steps), found.finding.variable) == (1, "y")
+    assert found.finding.variable == "y"
+    assert [step.split()[2] for step in found.steps] in (["updates"], ["receives", "updates"])
 
 
 class AddsInPlace(Node):

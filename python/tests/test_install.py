@@ -1,4 +1,4 @@
-"""Each way to install, in an empty environment with no Rust on the PATH."""
+"""Each way to install, in an empty environment whose programs then run with no Rust on the PATH."""
 
 import os
 import subprocess
@@ -16,8 +16,7 @@ log.update(x=0.123456789)
 
 @pytest.fixture
 def wheel():
-    if "ASYSPA_WHEEL" not in os.environ and "CI" not in os.environ:
-        pytest.skip("set ASYSPA_WHEEL to a built wheel")
+    assert "ASYSPA_WHEEL" in os.environ, "set ASYSPA_WHEEL to a built wheel"
     return os.path.abspath(os.environ["ASYSPA_WHEEL"])
 
 
@@ -39,6 +38,7 @@ def empty(tmp_path):
     return Environment(tmp_path)
 
 
+@pytest.mark.install
 def test_the_wheel_alone_records_and_audits(empty, wheel):
     empty.install("--no-index", wheel)
     # A copy of the single file, as left by an earlier release, must not take the package's place.
@@ -50,6 +50,7 @@ def test_the_wheel_alone_records_and_audits(empty, wheel):
     assert "extra [matrices]" in empty.run("python", "-c", script)
 
 
+@pytest.mark.install
 def test_the_wheel_finds_its_command_in_a_target_folder(empty, wheel):
     empty.install("--no-index", "--target", empty.folder, wheel)
     assert (
@@ -57,7 +58,18 @@ def test_the_wheel_finds_its_command_in_a_target_folder(empty, wheel):
     )
 
 
+@pytest.mark.install
 def test_the_recorder_installs_without_the_command(empty, root):
     empty.install(root / "python")
     empty.run("python", "-c", f"from asyspa_log import Recorder\n{RECORD}")
     assert len((empty.folder / "run" / "0.jsonl").read_text().splitlines()) == 3
+
+
+@pytest.mark.build
+@pytest.mark.parametrize("url", [False, True], ids=["folder", "git"])
+def test_pip_builds_the_package_from_source(empty, root, url):
+    empty.install(
+        "--config-settings=maturin.build-args=--profile=dev", f"git+{root.as_uri()}" if url else root
+    )
+    script = f"from asyspa_log import Recorder\nimport asyspa\n{RECORD}\nprint(asyspa.audit('run').passed)"
+    assert empty.run("python", "-c", script) == "True\n"

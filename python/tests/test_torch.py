@@ -1,5 +1,6 @@
 """The recorder on PyTorch's tensors, and the PyTorch example over gloo."""
 
+import importlib
 import json
 import subprocess
 import sys
@@ -8,7 +9,13 @@ import pytest
 
 import asyspa
 
-torch = pytest.importorskip("torch")
+pytestmark = pytest.mark.torch
+
+
+@pytest.fixture
+def torch():
+    """Imported late, so that a run which leaves these tests out does not need it."""
+    return importlib.import_module("torch")
 
 
 def logged(path, name):
@@ -18,16 +25,16 @@ def logged(path, name):
 @pytest.mark.parametrize(
     "like",
     [
-        torch.nn.Parameter,
+        lambda tensor: tensor.clone().requires_grad_(),
         lambda tensor: tensor.T.contiguous().T,
-        lambda tensor: tensor.to(torch.bfloat16),
+        lambda tensor: tensor.bfloat16(),
         lambda tensor: tensor.half(),
         lambda tensor: tensor.long(),
         lambda tensor: tensor.to_sparse(),
         lambda tensor: tensor.numpy(),
     ],
 )
-def test_every_kind_of_tensor_gives_the_same_sample(path, like):
+def test_every_kind_of_tensor_gives_the_same_sample(torch, path, like):
     tensor = torch.arange(1.0, 201.0).reshape(10, 20)
     with asyspa.Recorder(path, 0, sample=7) as log:
         log.init({"w": tensor.tolist()})
@@ -37,7 +44,7 @@ def test_every_kind_of_tensor_gives_the_same_sample(path, like):
     assert len(set(first)) == 7
 
 
-def test_a_module_is_logged_by_name_with_its_frozen_layer(path):
+def test_a_module_is_logged_by_name_with_its_frozen_layer(torch, path):
     model = torch.nn.Sequential(torch.nn.Linear(3, 50), torch.nn.Linear(50, 1))
     model[0].requires_grad_(False)
     model(torch.ones(3)).backward()
@@ -50,7 +57,7 @@ def test_a_module_is_logged_by_name_with_its_frozen_layer(path):
     assert logged(path, "grad")[0][:3] == [0, 0, 1]
 
 
-def test_rounds_take_tensors(path):
+def test_rounds_take_tensors(torch, path):
     W = torch.tensor([[0.7, 0.3], [0.1, 0.9]])
     X = torch.tensor([[1.0, 2.0], [5.0, 3.0]])
     log = asyspa.Rounds(path, rule="consensus")
@@ -86,6 +93,7 @@ def test_a_layer_left_out_of_the_gossip_is_named(train):
     assert "head.weight" in first.message
 
 
-def test_momentum_applied_twice_is_found(train):
-    first = train("--bug", "double-momentum").findings[0]
-    assert (first.kind, first.variable) == ("state-mismatch", "x")
+def test_a_missing_division_by_the_weight_is_named(train):
+    first = train("--bug", "undivided").findings[0]
+    assert (first.kind, first.variable) == ("state-mismatch", "z")
+    assert "`z = push(x)`" in first.message

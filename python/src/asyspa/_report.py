@@ -42,8 +42,13 @@ class Finding(Record):
     k: int | None
     variable: str | None
     """The variable that breaks its equation, in a mismatch."""
+    equation: str | None
+    expected: Any
+    logged: Any
     cause: str | None
     """Present only if a replay under this cause explains the mismatches."""
+    causes: list[list[str]] | None
+    explained: int | None
 
     @property
     def lines(self) -> list[Line]:
@@ -70,6 +75,7 @@ class Claim(Record):
     message: str
     observed: float | None
     bound: float | None
+    log10_bound: float | None
     slack: float | None
     tightest: Record | None
     sharp: Record | None
@@ -85,6 +91,7 @@ class Summary(Record):
     coverage: str
     checked: list[str]
     checked_updates: dict[str, int]
+    unmet_requirements: list[str]
 
 
 class Observed(Record):
@@ -109,6 +116,10 @@ class Report(Record):
     """What `asyspa audit --json` prints. `report.observed.b` is also `report["observed"]["b"]`."""
 
     format: int
+    rule: str
+    constants: dict[str, float]
+    channels: list[Record]
+    unused_fields: list[Any]
     summary: Summary
     findings: list[Finding]
     claims: list[Claim]

@@ -89,7 +89,7 @@ class Rounds:
             before, after = (self._rounds * SECOND + n * SECOND // len(phases) for n in (place, place + 1))
             exchanges = [self._messages(c, unsent.pop(c)) for c in current.reads if c in unsent]
             lines += [stamped(before, row) for sends, _ in exchanges for row in sends]
-            lines += [stamped((before + after) // 2, row) for _, recvs in exchanges for row in recvs]
+            lines += [stamped(after, row) for _, recvs in exchanges for row in recvs]
             lines += [
                 stamped(after, row) for row in self._events("update", current.name, values, self._nodes)
             ]
