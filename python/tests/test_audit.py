@@ -36,6 +36,12 @@ def test_a_failed_audit_raises_with_its_findings(recorded):
     assert all(finding.message in str(raised.value) for finding in report.findings)
 
 
+def test_one_pass_gives_a_report_too(recorded):
+    whole, streamed = (asyspa.audit(recorded / "uneven-ring", stepsize=0.2, stream=s) for s in (False, True))
+    assert (streamed.passed, streamed.claims, streamed.html) == (False, [], None)
+    assert streamed.findings[0].kind == whole.findings[0].kind == "step-mismatch"
+
+
 def test_a_pass_that_checked_no_value_is_not_ok(path):
     log = asyspa.Rounds(path, rule="push-sum")
     log.init(np.ones(2))

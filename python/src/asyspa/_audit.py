@@ -35,9 +35,11 @@ def audit(
 
     A run that went wrong is a result. Input that cannot be read raises `Error`.
     """
+    # In one pass the command draws no page, and prints a line for each finding before the report's.
+    one_pass = flags.get("stream") or flags.get("follow")
     with scratch() as folder:
         # The page is made now, since the log may have changed by the time that a notebook shows it.
-        pages = folder if out is None and html else out
+        pages = folder if out is None and html and not one_pass else out
         process = run(
             "audit",
             paths(log),
@@ -52,4 +54,5 @@ def audit(
             **flags,
         )
         page = None if pages is None else Path(pages, "report.html").read_text(encoding="utf-8")
-    return Report(json.loads(process.stdout, object_hook=Record), process.returncode == 0, page)
+    printed = process.stdout.rstrip().rpartition("\n")[2] if one_pass else process.stdout
+    return Report(json.loads(printed, object_hook=Record), process.returncode == 0, page)

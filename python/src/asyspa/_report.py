@@ -139,7 +139,7 @@ class Report(Record):
             summary=Summary(fields["summary"]),
             observed=Observed(fields["observed"]),
             findings=[Finding(finding) for finding in fields["findings"]],
-            claims=[Claim(claim) for claim in fields["claims"]],
+            claims=[Claim(claim) for claim in fields.get("claims", ())],
         )
         self.passed = passed
         """Whether the command exits with 0. It can be true with no value checked: see `assert_ok`."""
