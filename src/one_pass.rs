@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use anyhow::ensure;
-use asyspa_claims::{Options, Progress, Severity, Summary, audit_stream};
+use asyspa_claims::{Options, Severity, StreamEvent, Summary, audit_stream};
 use asyspa_log::{LogStream, ReadOptions};
 use asyspa_model::Time;
 use asyspa_model::words::count;
@@ -63,14 +63,14 @@ impl OnePassFlags {
         let (mut findings, mut printed) = (0, Ok(()));
         let audit = audit_stream(log, options, |progress| {
             let is_over = match progress {
-                Progress::Found(finding) => {
+                StreamEvent::Found(finding) => {
                     findings += 1;
                     let line = || serde_json::to_string(finding).unwrap_or_default() + "\n";
                     printed = status
                         .suspend(|| console::print(&if json { line() } else { text::finding(finding) }));
                     printed.is_err() || (self.fail_fast && finding.severity == Severity::Error)
                 }
-                Progress::Read { rows, nodes, updates, idle, .. } => {
+                StreamEvent::Read { rows, nodes, updates, idle, .. } => {
                     if !status.is_hidden() {
                         status.set_message(status_line(rows, nodes, updates, findings, idle));
                     }

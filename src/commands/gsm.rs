@@ -62,7 +62,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
 fn judge(setup: &Setup) -> anyhow::Result<Vec<MethodReport>> {
     let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
     spinner.enable_steady_tick(Duration::from_millis(200));
-    let judge = |plan: &asyspa_gsm::Plan| {
+    let judge = |plan: &asyspa_gsm::MethodPlan| {
         spinner.set_message(format!("{} steps with ρ(k) = {}", plan.steps, plan.stepsize));
         Ok(judge_method(plan, &setup.problem)?)
     };

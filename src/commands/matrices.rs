@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use asyspa_augmented::{AugmentedGraph, BlockCertificate, Routes, observed_rate};
-use asyspa_claims::Channel;
+use asyspa_claims::ChannelSchedule;
 use asyspa_files::{Guard, escape};
 use asyspa_model::words::{count, list, number};
 use asyspa_report::Folder;
@@ -58,7 +58,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<Status> {
     let options = args.rule.options()?;
     let log = args.format.read_for(&args.logs, options.rule.as_ref())?;
-    let channel = Channel::find(&log, &options, args.channel.as_deref())?;
+    let channel = ChannelSchedule::find(&log, &options, args.channel.as_deref())?;
     let (schedule, reversed) = (&*channel.schedule, channel.reversed());
     ensure!(schedule.nodes() > 0, "the log has no events, so there is no graph to export");
     let least = AugmentedGraph::new(reversed.unwrap_or(schedule));

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, bail, ensure};
 use asyspa_claims::Options;
 use asyspa_files::escape;
-use asyspa_gsm::{Increments, Noise, Order, Plan, Radius, RunFile};
+use asyspa_gsm::{Increments, MethodPlan, Noise, Order, Radius, RunFile};
 use asyspa_model::Stepsize;
 use asyspa_problems::{Objective, Problem, ProblemSpec};
 
@@ -20,7 +20,7 @@ const DEFAULT_STEPS: u64 = 100_000;
 /// A problem, and one plan for each α.
 pub struct Setup {
     pub problem: Problem,
-    pub plans: Vec<Plan>,
+    pub plans: Vec<MethodPlan>,
     /// Where a log's own x̄ ends, if the plan is that log's whole reduction.
     pub logged_end: Option<Vec<f64>>,
     pub inputs: Inputs,
@@ -44,7 +44,7 @@ impl Setup {
 
         let mut plan = match plan {
             Some(plan) => plan,
-            None => Plan::new(Stepsize::new(1.0, 0.0, 0.75)?, DEFAULT_STEPS, problem.start()),
+            None => MethodPlan::new(Stepsize::new(1.0, 0.0, 0.75)?, DEFAULT_STEPS, problem.start()),
         };
         plan.seed = seed;
         if let Some(input) = &flags.method.stepsize {
@@ -89,7 +89,7 @@ fn order(text: &str, inputs: &mut Inputs) -> anyhow::Result<Listed> {
     Ok(asyspa_gsm::read_order(Path::new(text))?)
 }
 
-fn set_order(plan: &mut Plan, (order, increments): Listed) {
+fn set_order(plan: &mut MethodPlan, (order, increments): Listed) {
     if let Order::Listed(nodes) = &order {
         plan.steps = nodes.len() as u64;
     }
@@ -139,7 +139,7 @@ fn problem(
     Ok(problem)
 }
 
-fn plans(flags: &MethodFlags, mut plan: Plan) -> anyhow::Result<Vec<Plan>> {
+fn plans(flags: &MethodFlags, mut plan: MethodPlan) -> anyhow::Result<Vec<MethodPlan>> {
     plan.steps = flags.steps.unwrap_or(plan.steps);
     if let Some(rule) = &flags.increments {
         plan.increments = serde_json::from_value(rule.as_str().into())?;

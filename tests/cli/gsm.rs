@@ -124,7 +124,7 @@ fn a_sweep_checks_each_claims_own_hypotheses() {
     assert_eq!(of(0, "gsm-convergence"), ["not-applicable"; 2]);
     assert_eq!(of(0, "gsm-rate"), ["vacuous"; 2]);
     assert_eq!(of(1, "gsm-holder-rate"), ["consistent"; 2]);
-    assert_eq!(of(2, "gsm-holder-rate")[1], "not-applicable");
+    assert_eq!(of(2, "gsm-holder-rate")[1], "consistent");
     let slow = json(&["gsm", "examples/gsm/slow-quadratic.toml"], 0);
     assert_eq!(verdicts(&slow, "gsm-holder-rate"), ["violated", "not-applicable"]);
 }

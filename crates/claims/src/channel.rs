@@ -13,7 +13,7 @@ use crate::setting::Setting;
 use crate::{AuditError, Options};
 
 /// The variables of one of a rule's channels that are mixed alike, and the schedule of their messages.
-pub struct Channel<'a> {
+pub struct ChannelSchedule<'a> {
     /// `None` in a rule without `[channels]`.
     pub name: Option<String>,
     /// `push`, `pull` or `latest`.
@@ -29,7 +29,7 @@ pub struct Channel<'a> {
 /// A channel's index, a mixer, and the variables that it mixes there.
 type Mixed = (usize, Mixer, Vec<String>);
 
-impl Channel<'static> {
+impl ChannelSchedule<'static> {
     /// The channel with this name, or that carries a variable of this name. By default it is the first
     /// that is pushed, or else the first.
     pub fn find(log: &EventLog, options: &Options, wanted: Option<&str>) -> Result<Self, AuditError> {
@@ -54,7 +54,7 @@ impl Channel<'static> {
     }
 }
 
-impl<'a> Channel<'a> {
+impl<'a> ChannelSchedule<'a> {
     /// Every channel, the pushed ones first. `whole` is the schedule of all of them together. One that
     /// has no stochastic matrices is left out, with a note.
     pub(crate) fn all(

@@ -30,7 +30,7 @@ mod test_runs;
 
 pub use audit::{Assumptions, Audit, ChannelRates, FinalState, audit, check};
 pub use certificate::{Certificate, FunctionClass, Weighting, Window};
-pub use channel::Channel;
+pub use channel::ChannelSchedule;
 pub use claim::{Claim, Form, Sharp, Statement, Verdict};
 pub use claims::statements;
 pub use error::AuditError;
@@ -41,5 +41,5 @@ pub use options::{Declared, Options};
 pub use place::Place;
 pub use rates::{MethodReport, Reduction, judge_method, reduce};
 pub use stable_steps::{StabilityOptions, StableSteps, linear_forms, stable_steps};
-pub use streaming::{Progress, StreamAudit, StreamContraction, audit_stream};
+pub use streaming::{StreamAudit, StreamContraction, StreamEvent, audit_stream};
 pub use summary::Summary;

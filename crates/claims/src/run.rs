@@ -16,13 +16,13 @@ use crate::measure::{Measures, lazily};
 use crate::rates::Descent;
 use crate::replayer::Replayer;
 use crate::setting::{Naming, Setting, graph_of, problem_of};
-use crate::{AuditError, Certificate, Channel, Contraction, Declared, Finding, Options};
+use crate::{AuditError, Certificate, ChannelSchedule, Contraction, Declared, Finding, Options};
 
 /// It derefs to the measures of its whole schedule, with all the rule's phases and channels.
 pub(crate) struct Run<'a> {
     pub whole: Measures<'a>,
     /// Each channel, with its own measures unless they are those of the whole.
-    pub channels: Vec<(&'a Channel<'a>, Option<Measures<'a>>)>,
+    pub channels: Vec<(&'a ChannelSchedule<'a>, Option<Measures<'a>>)>,
     pub components: Vec<Vec<usize>>,
     pub stepsize: Option<Stepsize>,
     pub problem: Option<Problem>,
@@ -57,7 +57,7 @@ impl<'a> Run<'a> {
     ) -> Result<(T, Schedule), AuditError> {
         let (mut setting, schedule) = Setting::with_schedule(log, options)?;
         Contraction::check_length(&schedule, options)?;
-        let channels = Channel::all(log, &setting.rule, &schedule, &mut setting.notes);
+        let channels = ChannelSchedule::all(log, &setting.rule, &schedule, &mut setting.notes);
         let judged = judge(Run::new(log, &schedule, &channels, options, setting)?)?;
         drop(channels);
         Ok((judged, schedule))
@@ -67,7 +67,7 @@ impl<'a> Run<'a> {
     fn new(
         log: &'a EventLog,
         schedule: &'a Schedule,
-        channels: &'a [Channel<'a>],
+        channels: &'a [ChannelSchedule<'a>],
         options: &'a Options,
         setting: Setting,
     ) -> Result<Self, AuditError> {

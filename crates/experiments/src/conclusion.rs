@@ -27,14 +27,14 @@ pub struct Conclusion {
     /// What it shows.
     pub measured: String,
     /// Whether that meets the criterion.
-    pub verdict: Verdict,
+    pub verdict: Reproduction,
 }
 
 /// Whether a measurement bears a conclusion out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Verdict {
+pub enum Reproduction {
     /// It meets the criterion.
     Reproduced,
     /// It does not.
@@ -43,7 +43,7 @@ pub enum Verdict {
     Undecided,
 }
 
-impl fmt::Display for Verdict {
+impl fmt::Display for Reproduction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Reproduced => "reproduced",
@@ -62,12 +62,12 @@ impl Conclusion {
         measured: String,
         ascending: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        let mut verdict = Verdict::Reproduced;
+        let mut verdict = Reproduction::Reproduced;
         for (less, more) in ascending {
             if (less - more).is_nan() {
-                verdict = Verdict::Undecided;
+                verdict = Reproduction::Undecided;
             } else if less >= more {
-                verdict = Verdict::NotReproduced;
+                verdict = Reproduction::NotReproduced;
                 break;
             }
         }
@@ -95,8 +95,8 @@ mod tests {
     fn one_reversed_pair_refutes_and_two_unfinished_runs_decide_nothing() {
         let verdict = |pairs: &[(f64, f64)]| Conclusion::new("", "", String::new(), pairs.to_vec()).verdict;
         let never = f64::INFINITY;
-        assert_eq!(verdict(&[(1.0, 2.0), (3.0, never)]), Verdict::Reproduced);
-        assert_eq!(verdict(&[(1.0, 2.0), (never, never)]), Verdict::Undecided);
-        assert_eq!(verdict(&[(never, never), (2.0, 1.0)]), Verdict::NotReproduced);
+        assert_eq!(verdict(&[(1.0, 2.0), (3.0, never)]), Reproduction::Reproduced);
+        assert_eq!(verdict(&[(1.0, 2.0), (never, never)]), Reproduction::Undecided);
+        assert_eq!(verdict(&[(never, never), (2.0, 1.0)]), Reproduction::NotReproduced);
     }
 }

@@ -10,6 +10,10 @@ mod lab;
 mod sections;
 mod trial;
 
-pub use conclusion::{Conclusion, Results, Verdict};
+pub use conclusion::{Conclusion, Reproduction, Results};
 pub use lab::{ExperimentError, Lab};
 pub use sections::{Experiment, experiments};
+
+/// The earlier name of [`Reproduction`].
+#[deprecated(note = "renamed to `Reproduction`")]
+pub use conclusion::Reproduction as Verdict;

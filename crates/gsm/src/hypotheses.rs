@@ -8,7 +8,7 @@ use asyspa_model::words::number;
 use asyspa_problems::{Objective, Problem};
 use serde::Serialize;
 
-use crate::{Constants, Increments, Noise, Order, Plan};
+use crate::{Constants, Increments, MethodPlan, Noise, Order};
 
 /// One hypothesis, and how a run stands against it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -46,7 +46,7 @@ type History = [Constants; 3];
 type Evidence = Result<String, String>;
 
 impl Hypotheses {
-    pub(crate) fn new(plan: &Plan, problem: &Problem, history: &History) -> Self {
+    pub(crate) fn new(plan: &MethodPlan, problem: &Problem, history: &History) -> Self {
         let named = |name, evidence: Evidence| Hypothesis {
             name,
             holds: evidence.is_ok(),
@@ -71,7 +71,7 @@ impl Hypotheses {
 }
 
 /// How far one period advances each counter, catching up aside.
-fn shares(plan: &Plan, nodes: usize) -> Vec<u64> {
+fn shares(plan: &MethodPlan, nodes: usize) -> Vec<u64> {
     let mut shares = vec![0; nodes];
     for (position, node) in plan.order.period(nodes).into_iter().enumerate() {
         shares[node] += plan.increments.at(position, 0, 0);
@@ -80,7 +80,7 @@ fn shares(plan: &Plan, nodes: usize) -> Vec<u64> {
 }
 
 /// Whether the order says how the run would go on: a preset does, and so does a list that repeats.
-fn is_periodic(plan: &Plan) -> bool {
+fn is_periodic(plan: &MethodPlan) -> bool {
     !matches!(&plan.order, Order::Listed(listed) if listed.len() as u64 >= plan.steps)
 }
 
@@ -96,7 +96,7 @@ fn steady(name: &str, values: [f64; 3], factor: f64, least: f64) -> Result<(), S
     Ok(())
 }
 
-fn stepsize(plan: &Plan) -> Evidence {
+fn stepsize(plan: &MethodPlan) -> Evidence {
     let rho = plan.stepsize;
     if rho.meets_assumption() {
         Ok(format!("ρ(k) = {rho} has Σρ = ∞ and Σρ² < ∞"))
@@ -126,7 +126,7 @@ fn absent(shares: &[u64]) -> Result<(), String> {
         .map_or(Ok(()), |node| Err(format!("node {} never steps", node + 1)))
 }
 
-fn order(plan: &Plan, shares: &[u64], history: &History) -> Evidence {
+fn order(plan: &MethodPlan, shares: &[u64], history: &History) -> Evidence {
     absent(shares)?;
     if !is_periodic(plan) {
         steady("σ₁", history.map(|then| then.sigma1 as f64), 1.5, 16.0 * shares.len() as f64)?;
@@ -137,7 +137,7 @@ fn order(plan: &Plan, shares: &[u64], history: &History) -> Evidence {
     Ok(format!("every {} consecutive steps hold every node", history[2].sigma1))
 }
 
-fn counters(plan: &Plan, shares: &[u64], history: &History) -> Evidence {
+fn counters(plan: &MethodPlan, shares: &[u64], history: &History) -> Evidence {
     absent(shares).map_err(|cause| cause + ", so its counter falls ever further behind")?;
     if !is_periodic(plan) {
         steady("σ₂", history.map(|then| then.sigma2 as f64), 1.5, 16.0)?;
@@ -155,7 +155,7 @@ fn counters(plan: &Plan, shares: &[u64], history: &History) -> Evidence {
 }
 
 /// The β of ‖ε(k)‖ ∝ k^(−β), which is infinite for a noise that ends, or `None` if there is no noise.
-fn noise_decay(plan: &Plan, history: &History) -> Result<Option<f64>, String> {
+fn noise_decay(plan: &MethodPlan, history: &History) -> Result<Option<f64>, String> {
     let alpha = plan.stepsize.alpha();
     let recorded = matches!(plan.noise, Noise::Points { .. });
     if recorded {
@@ -172,7 +172,7 @@ fn noise_decay(plan: &Plan, history: &History) -> Result<Option<f64>, String> {
     Ok(stale.into_iter().chain(added).reduce(f64::min).filter(|_| history[2].c_epsilon > 0.0))
 }
 
-fn summable_noise(plan: &Plan, history: &History) -> Evidence {
+fn summable_noise(plan: &MethodPlan, history: &History) -> Evidence {
     let Some(decay) = noise_decay(plan, history)? else { return Ok("there is no noise".into()) };
     let together = plan.stepsize.alpha() + decay;
     let shown = number(together);
@@ -185,7 +185,7 @@ fn summable_noise(plan: &Plan, history: &History) -> Evidence {
     }
 }
 
-fn noise_rate(plan: &Plan, history: &History) -> Evidence {
+fn noise_rate(plan: &MethodPlan, history: &History) -> Evidence {
     match noise_decay(plan, history)? {
         None => Ok("there is no noise".into()),
         Some(decay) if decay >= plan.stepsize.alpha() => Ok("the noise falls as fast as ρ(k)".into()),

@@ -16,7 +16,7 @@ const LARGEST_INCREMENT: u64 = 1_000_000;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
-pub struct Plan {
+pub struct MethodPlan {
     /// ρ(k).
     pub stepsize: Stepsize,
     /// The number K of steps.
@@ -59,7 +59,7 @@ pub struct Step<'a, S = f64> {
     pub gradient: &'a [S],
 }
 
-impl Plan {
+impl MethodPlan {
     /// A cyclic run without noise.
     pub fn new(stepsize: Stepsize, steps: u64, start: Vec<f64>) -> Self {
         let (order, increments, noise) = Default::default();
@@ -127,7 +127,7 @@ impl Plan {
             ensure(!order.is_empty(), || "the order lists no node".into())?;
             if let Some(node) = order.iter().find(|node| !(1..=nodes).contains(node)) {
                 let cause = format!("the order names node {node}, but the nodes are numbered 1 to {nodes}");
-                return Err(GsmError::Plan(cause));
+                return Err(GsmError::MethodPlan(cause));
             }
             listed = Some(order.len());
         }
@@ -151,5 +151,5 @@ fn check_point(name: &str, point: &[f64], dimension: usize) -> Result<(), GsmErr
 }
 
 fn ensure(condition: bool, cause: impl FnOnce() -> String) -> Result<(), GsmError> {
-    if condition { Ok(()) } else { Err(GsmError::Plan(cause())) }
+    if condition { Ok(()) } else { Err(GsmError::MethodPlan(cause())) }
 }

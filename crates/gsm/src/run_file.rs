@@ -6,11 +6,11 @@ use asyspa_files::{FileError, read_text};
 use asyspa_problems::ProblemSpec;
 use serde::{Deserialize, Serialize};
 
-use crate::{GsmError, Plan};
+use crate::{GsmError, MethodPlan};
 
 const FORMAT: u32 = 1;
 
-/// A problem and a [`Plan`]: all that is needed to repeat a run, bit for bit.
+/// A problem and a [`MethodPlan`]: all that is needed to repeat a run, bit for bit.
 ///
 /// ```
 /// let run = asyspa_gsm::RunFile::parse(r#"
@@ -28,7 +28,7 @@ pub struct RunFile {
     /// The objective.
     pub problem: ProblemSpec,
     /// The method's sequences.
-    pub method: Plan,
+    pub method: MethodPlan,
 }
 
 /// Read first, so that a later format is refused by its number and not by its first new field.
@@ -39,7 +39,7 @@ struct Version {
 
 impl RunFile {
     /// A run in the current format.
-    pub fn new(problem: ProblemSpec, method: Plan) -> Self {
+    pub fn new(problem: ProblemSpec, method: MethodPlan) -> Self {
         Self { format: FORMAT, problem, method }
     }
 
@@ -48,9 +48,11 @@ impl RunFile {
         match deserialize::<Version>(text)?.format {
             Some(FORMAT) => deserialize(text),
             Some(other) => {
-                Err(GsmError::Plan(format!("it has format {other}, and this release reads {FORMAT}")))
+                Err(GsmError::MethodPlan(format!("it has format {other}, and this release reads {FORMAT}")))
             }
-            None => Err(GsmError::Plan("a run file needs `format = 1`, `[problem]` and `[method]`".into())),
+            None => {
+                Err(GsmError::MethodPlan("a run file needs `format = 1`, `[problem]` and `[method]`".into()))
+            }
         }
     }
 
@@ -64,7 +66,7 @@ impl RunFile {
     /// The run as TOML.
     pub fn to_toml(&self) -> Result<String, GsmError> {
         toml::to_string(self)
-            .map_err(|error| GsmError::Plan(format!("cannot write the run as TOML: {error}")))
+            .map_err(|error| GsmError::MethodPlan(format!("cannot write the run as TOML: {error}")))
     }
 }
 
@@ -74,5 +76,5 @@ fn deserialize<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, GsmError
     } else {
         toml::from_str(text).map_err(|error| error.to_string())
     };
-    parsed.map_err(|cause| GsmError::Plan(cause.trim_end().to_owned()))
+    parsed.map_err(|cause| GsmError::MethodPlan(cause.trim_end().to_owned()))
 }

@@ -5,7 +5,7 @@ use asyspa_problems::{Objective, Problem};
 use serde::Serialize;
 
 use crate::balance::Balance;
-use crate::{GsmError, Hypotheses, Plan};
+use crate::{GsmError, Hypotheses, MethodPlan};
 
 /// The smallest constants that a run admits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -50,7 +50,7 @@ pub struct Survey {
 
 impl Survey {
     /// Runs `plan` on `problem` once, without evaluating f.
-    pub fn new(plan: &Plan, problem: &Problem) -> Result<Self, GsmError> {
+    pub fn new(plan: &MethodPlan, problem: &Problem) -> Result<Self, GsmError> {
         plan.validate(problem.nodes(), problem.dimension())?;
         let optimum = problem.nearest_optimum(&plan.start).ok_or(GsmError::NoOptimum)?;
         let mut balance = Balance::new(problem.nodes());

@@ -12,7 +12,7 @@ use crate::{LinearError, Trajectory};
 /// The point `start`·x₀ + Σ `gradients`ⱼ·gⱼ.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct Form {
+pub struct LinearForm {
     /// The coefficient of the start.
     pub start: f64,
     /// Those of the gradients, in the order of [`Forms::gradients`], up to the last that is not 0.
@@ -26,7 +26,7 @@ pub struct GradientCall {
     /// The node whose function it is.
     pub node: usize,
     /// Where it is taken.
-    pub point: Form,
+    pub point: LinearForm,
 }
 
 /// A run in which every node starts at one point x₀. Its size grows with the square of its length.
@@ -37,9 +37,9 @@ pub struct Forms {
     pub gradients: Vec<GradientCall>,
     /// The average x̄ after each update. Where x is pushed, it is all the mass, that in flight included,
     /// over all the weight. Otherwise it is the mean of the estimates.
-    pub means: Vec<Form>,
+    pub means: Vec<LinearForm>,
     /// Each node's last estimate.
-    pub estimates: Vec<Form>,
+    pub estimates: Vec<LinearForm>,
 }
 
 impl Forms {
@@ -80,19 +80,20 @@ impl Forms {
             match source {
                 Source::Start(_) => unit[0] = 1.0,
                 Source::Gradient { node, .. } => {
-                    gradients.push(GradientCall { node, point: Form::new(point) });
+                    gradients.push(GradientCall { node, point: LinearForm::new(point) });
                     unit[gradients.len()] = 1.0;
                 }
             }
         });
-        let mut means: Vec<Form> = values.chunks(width).take(points).map(Form::new).collect();
-        let is_finite = means.iter().chain(gradients.iter().map(|call| &call.point)).all(Form::is_finite);
+        let mut means: Vec<LinearForm> = values.chunks(width).take(points).map(LinearForm::new).collect();
+        let is_finite =
+            means.iter().chain(gradients.iter().map(|call| &call.point)).all(LinearForm::is_finite);
         let estimates = means.split_off(trajectory.updates());
         is_finite.then_some(Self { gradients, means, estimates }).ok_or(LinearError::NotFinite)
     }
 }
 
-impl Form {
+impl LinearForm {
     fn new(coefficients: &[f64]) -> Self {
         let last = coefficients.iter().rposition(|&coefficient| coefficient != 0.0).unwrap_or(0);
         Self { start: coefficients[0], gradients: coefficients[1..last + 1].to_vec() }

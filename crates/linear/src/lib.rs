@@ -22,7 +22,7 @@ mod trajectory;
 
 pub use curvature::Curvature;
 pub use error::LinearError;
-pub use forms::{Form, Forms, GradientCall};
+pub use forms::{Forms, GradientCall, LinearForm};
 pub use probe::ObjectiveWeights;
 pub use stability::Stability;
 pub use trajectory::Trajectory;

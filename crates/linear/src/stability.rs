@@ -95,7 +95,7 @@ impl Stability {
         Ok(two_norm(nodes * width, apply, apply_transposed))
     }
 
-    /// Growth is not monotone in the step, so the search climbs from a step too small to matter.
+    /// Growth is not monotone in the step, so the search goes up from a step too small to matter.
     fn search(&mut self, unit: f64, growth: &Growth<'_>) -> Result<f64, LinearError> {
         let step = |rung: i32| unit * 10f64.powf(f64::from(rung) / f64::from(FINE));
         let mut floor = -2 * FINE;

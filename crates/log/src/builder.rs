@@ -29,7 +29,7 @@ impl LogBuilder {
     /// The log so far. Its nodes are named `0`, `1`, … up to the highest number seen.
     pub fn finish(mut self) -> EventLog {
         self.log.names = (0..self.nodes).map(|node| node.to_string()).collect();
-        self.log.notes.extend(self.log.columns.finish());
+        self.log.notes.extend(self.log.columns.note());
         self.log
     }
 

@@ -3,6 +3,9 @@
 use std::cmp::Ordering;
 
 /// Compares names as people sort them: `node2` comes before `node10`.
+///
+/// This order gives each node of a stored log its summand of the problem, so it cannot change. The crates
+/// `natord` and `alphanumeric-sort` both differ from it: they put `-1` before `2`, and `node-1` before `node1`.
 pub fn natural_order(a: &str, b: &str) -> Ordering {
     pieces(a).cmp(pieces(b)).then_with(|| a.cmp(b))
 }

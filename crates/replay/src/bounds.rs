@@ -5,9 +5,9 @@ use asyspa_problems::{Objective, Problem};
 use asyspa_rule::{Arithmetic, Coefficient, Operator};
 
 use crate::rho_sums::RhoSums;
-use crate::{Bounded, Rounding, Setup};
+use crate::{Bounded, Precision, Rounding, Setup};
 
-/// What one operation loses, as a part of [`crate::Precision::arithmetic`].
+/// What one operation loses, as a part of [`Precision::arithmetic`].
 const ONE_OPERATION: f64 = 1.0 / 8.0;
 
 #[derive(Clone)]
@@ -37,6 +37,11 @@ impl<'a> Bounds<'a> {
             smooth: None,
             first_gradients: Vec::new(),
         }
+    }
+
+    pub fn set_precision(&mut self, precision: &Precision) {
+        (self.update, self.coefficient) = (precision.arithmetic, precision.coefficient);
+        self.operation = precision.arithmetic.times(ONE_OPERATION);
     }
 
     /// What taking the difference of two running sums of this size may lose.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::bounds::Bounds;
 use crate::check::{Checker, Frame};
-use crate::{Bounded, Check, Setup, Tally, Turn};
+use crate::{Bounded, Check, Precision, Setup, Tally, Turn};
 
 /// A step that is logged as 0 to within this was not taken.
 const SURELY_ZERO: f64 = 2e-6;
@@ -141,6 +141,12 @@ impl<'a> Replay<'a> {
     /// What it was told about the run.
     pub fn setup(&self) -> &Setup<'a> {
         &self.setup
+    }
+
+    /// Goes on with another precision, as when later values show more digits than the first did.
+    pub fn set_precision(&mut self, precision: Precision) {
+        self.bounds.set_precision(&precision);
+        self.setup.precision = precision;
     }
 
     /// The comparisons so far, for each of the rule's variables.

@@ -77,6 +77,17 @@ impl Precision {
         }
     }
 
+    /// Whether a turn logs a value so small that the decimals allowed for would hide its digits.
+    #[inline]
+    pub fn blurs(&self, turn: &Turn) -> bool {
+        let is_blurred = |(value, printed): (&Vec<f64>, &Rounding)| {
+            value
+                .first()
+                .is_some_and(|&first| first != 0.0 && printed.absolute > 1e3 * printed.relative * first.abs())
+        };
+        turn.values.iter().zip(&self.variables).any(is_blurred)
+    }
+
     /// A note for the user, unless the values have all the digits of an `f64`.
     pub fn describe(&self) -> Option<String> {
         let fields = self.variables.iter().chain([&self.arithmetic, &self.coefficient]);

@@ -1,7 +1,7 @@
 //! The space of runs of the generalized subgradient method.
 
 use asyspa_claims::Claim;
-use asyspa_gsm::{Noise, Order, Plan, Radius, RunFile};
+use asyspa_gsm::{MethodPlan, Noise, Order, Radius, RunFile};
 use asyspa_model::words::list;
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -91,7 +91,7 @@ impl Space for MethodRuns {
     }
 
     fn case(&self, run: &MethodRun) -> Option<Case> {
-        let mut plan = Plan::new(run.instance.stepsize()?, run.steps.into(), vec![0.0]);
+        let mut plan = MethodPlan::new(run.instance.stepsize()?, run.steps.into(), vec![0.0]);
         plan.order = Order::Listed(run.order.clone());
         if run.noise > 0 {
             plan.noise = Noise::Adversarial(Radius::new(run.noise.into(), None));

@@ -14,7 +14,7 @@ const MOST_PASSED: usize = 1024;
 const MOST_OWED: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Message {
+pub(crate) struct InFlight {
     pub send: Row,
     pub id: Option<Id>,
     pub share: Option<f64>,
@@ -58,7 +58,7 @@ pub(crate) struct Link {
     pub to: usize,
     pub channel: usize,
     /// In the order of sending. The last `queued` are of turns that have not been given.
-    pub waiting: VecDeque<Message>,
+    pub waiting: VecDeque<InFlight>,
     pub queued: usize,
     /// How many of `waiting` a later message has passed.
     passed: usize,
@@ -73,7 +73,7 @@ pub(crate) struct Link {
     /// The ids of recvs that went without a send.
     owed: VecDeque<Option<Id>>,
     /// The first message that there was no room for, and how many such have not arrived since.
-    forgotten: Option<(Message, u64)>,
+    forgotten: Option<(InFlight, u64)>,
     pub reorders: bool,
 }
 
@@ -113,7 +113,7 @@ impl Link {
             (true, Some(_)) => Content::Claimed,
             (true, None) => Content::Queued,
         };
-        self.waiting.push_back(Message { send, id, share, content, order: self.sent });
+        self.waiting.push_back(InFlight { send, id, share, content, order: self.sent });
         (self.sent, self.queued) = (self.sent + 1, self.queued + usize::from(is_queued));
         owed.is_some()
     }
@@ -149,7 +149,7 @@ impl Link {
 
     /// Takes out the message at `place`, which the recv at the row `line` delivers.
     #[inline]
-    pub fn take(&mut self, place: usize, line: u64) -> Option<Message> {
+    pub fn take(&mut self, place: usize, line: u64) -> Option<InFlight> {
         let message = self.waiting.remove(place)?;
         self.reorders |= place < self.passed;
         self.passed = place.max(self.passed.saturating_sub(1));
@@ -200,7 +200,7 @@ impl Link {
 
     /// `None` unless the message's turn is known.
     #[inline]
-    pub fn used(&self, message: &Message, weight: Option<f64>) -> Option<Used> {
+    pub fn used(&self, message: &InFlight, weight: Option<f64>) -> Option<Used> {
         let Content::Turn { number, .. } = message.content else { return None };
         let (from, channel) = (self.from, self.channel);
         Some(Used { turn: number, from, channel, share: message.share, weight, line: message.send.line })

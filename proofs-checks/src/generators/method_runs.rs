@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use asyspa_gsm::{Increments, Noise, Order, Plan, Radius, RunFile};
+use asyspa_gsm::{Increments, MethodPlan, Noise, Order, Radius, RunFile};
 use asyspa_model::Stepsize;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -58,7 +58,7 @@ pub fn method_runs(
         let start = vec((-6..=6).prop_map(f64::from), dimension);
         (problems(nodes, dimension), stepsizes(), steps.clone(), start, orders(nodes), noises(), any::<u64>())
             .prop_map(|(problem, stepsize, steps, start, (order, increments), noise, seed)| {
-                let mut plan = Plan::new(stepsize, steps, start);
+                let mut plan = MethodPlan::new(stepsize, steps, start);
                 (plan.order, plan.increments, plan.noise, plan.seed) = (order, increments, noise, seed);
                 RunFile::new(problem, plan)
             })

@@ -1,7 +1,7 @@
 //! Theorem 1, and the steps of its proof in Appendix A.
 
 use asyspa_claims::Verdict;
-use asyspa_gsm::{Increments, Order, Plan, RunFile};
+use asyspa_gsm::{Increments, MethodPlan, Order, RunFile};
 use asyspa_model::vector::{distance, dot, norm};
 use asyspa_model::{Rational, Scalar};
 use asyspa_problems::ProblemSpec;
@@ -34,7 +34,7 @@ fn the_generator_reaches_the_hard_cases() {
 fn runs_that_meet_the_hypotheses_approach_the_optimum() {
     let kinds = select(&["abs", "huber", "quadratic", "least-squares"][..]);
     for_all(24, (kinds, orders(3), noises(), any::<u64>()), |(kind, (order, increments), noise, seed), _| {
-        let mut plan = Plan::new("k^-0.6".parse()?, 20_000, vec![0.0; 2]);
+        let mut plan = MethodPlan::new("k^-0.6".parse()?, 20_000, vec![0.0; 2]);
         (plan.order, plan.increments, plan.noise) = (order, increments, noise);
         let report = judged(&RunFile::new(ProblemSpec::generate(kind, 3, 2, seed)?, plan));
         let [_, repaired] = forms(&report, "gsm-convergence");
@@ -46,7 +46,7 @@ fn runs_that_meet_the_hypotheses_approach_the_optimum() {
 
 #[test]
 fn counters_that_do_not_catch_up_miss_it() {
-    let mut plan = Plan::new("k^-0.6".parse().unwrap(), 20_000, vec![0.0]);
+    let mut plan = MethodPlan::new("k^-0.6".parse().unwrap(), 20_000, vec![0.0]);
     (plan.order, plan.increments) = (Order::Listed(vec![1, 1, 1, 2]), Increments::Unit);
     let report = judged(&RunFile::new(ProblemSpec::new("quadratic").with("centers", vec![0.0, 4.0]), plan));
     // Node 1's steps sum to 3^0.4 times node 2's.

@@ -1,7 +1,7 @@
 //! No run violates a true statement, so each test here tightens a bound, or spoils one measurement,
 //! and sees the check fail.
 
-use asyspa_gsm::Plan;
+use asyspa_gsm::MethodPlan;
 use asyspa_problems::{Problem, ProblemSpec};
 
 use super::{ALL, contraction, weight_floor};
@@ -88,7 +88,7 @@ fn a_schedule_bound_without_its_constants_is_violated_unless_the_gap_was_sampled
 #[test]
 fn either_bound_of_the_method_can_violate_its_repaired_rate() {
     let problem = Problem::new(&ProblemSpec::generate("abs", 2, 1, 0).unwrap()).unwrap();
-    let plan = Plan::new("1/k".parse().unwrap(), 100, problem.start());
+    let plan = MethodPlan::new("1/k".parse().unwrap(), 100, problem.start());
     let verdict = |spoil: fn(&mut Trial<'_>)| {
         let mut trial = Trial::new(&plan, &problem).unwrap();
         spoil(&mut trial);
@@ -162,7 +162,7 @@ fn a_distance_above_the_certificate_or_the_polynomial_bound_is_violated() {
         measured.curves.truncate(1);
         for (factor, expected) in [(0.999, Holds), (1.001, Violated)] {
             let point = |lag, distance| vec![CurvePoint { lag, distance, dobrushin: 0.0 }];
-            measured.curves[0].points = point(250, factor * certificate.bound(250, 0));
+            measured.curves[0].points = point(150, factor * certificate.bound(150, 0));
             assert_eq!(contraction::judge_certificate(run, &measured).verdict, expected);
             measured.curves[0].points = point(400, factor * 10f64.powf(polynomial.log10_bound(400)));
             let claim = Claim::new(&contraction::CLAIM.statement, Form::Repaired, Holds, "");
@@ -201,6 +201,7 @@ fn the_printed_rate_stays_finite_where_lambda_rounds_to_one() {
 #[test]
 fn only_the_printed_holder_rate_asks_a_bound_of_each_summand() {
     let claims = forms("asyspa-holder-rate", |run| {
+        run.descent().unwrap();
         // The tilts outweigh |x|/2, so neither summand has a minimum.
         let tilted = r#"{"kind": "power", "theta": 1, "center": 0, "tilts": [5, -5]}"#;
         run.problem = Some(Problem::new(&ProblemSpec::parse(tilted).unwrap()).unwrap());

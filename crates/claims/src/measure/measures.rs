@@ -7,7 +7,7 @@ use asyspa_log::{EventLog, Schedule};
 use asyspa_model::Digraph;
 
 use super::{Bounds, Contraction, Counters, Observed, Waits};
-use crate::{Channel, Options, Place};
+use crate::{ChannelSchedule, Options, Place};
 
 /// The measures of a whole run's schedule, or of one channel's.
 pub(crate) struct Measures<'a> {
@@ -61,7 +61,7 @@ impl<'a> Measures<'a> {
     pub fn of_channel(
         log: &'a EventLog,
         whole: &Schedule,
-        channel: &'a Channel<'_>,
+        channel: &'a ChannelSchedule<'_>,
         options: &'a Options,
     ) -> Option<Self> {
         let (log, schedule) =

@@ -1,6 +1,6 @@
 //! A recorded run of AsySPA as a run of the generalized subgradient method.
 
-use asyspa_gsm::{Increments, Noise, Order, Plan};
+use asyspa_gsm::{Increments, MethodPlan, Noise, Order};
 use asyspa_log::EventLog;
 use asyspa_model::vector::{add_scaled, norm};
 use asyspa_model::words::list;
@@ -17,7 +17,7 @@ pub struct Reduction {
     /// The log's problem.
     pub problem: Problem,
     /// One step for each update, with r_i = l_i − 1, the stepsize ρ/n and x + ε = z_i.
-    pub plan: Plan,
+    pub plan: MethodPlan,
     /// x̄ after the last of those updates, from the logged values; NaN if they do not give it. The plan
     /// ends there if the program took the steps that it should.
     pub logged_end: Vec<f64>,
@@ -55,13 +55,13 @@ fn reduction(run: Run<'_>) -> Result<Reduction, AuditError> {
     if order.is_empty() || !norm(&start).is_finite() {
         return Err(lacks("the iterates: log `x` on each `init` and `z` on each `update`"));
     }
-    let mut plan = Plan::new(shared_among(rho, nodes), order.len() as u64, start);
+    let mut plan = MethodPlan::new(shared_among(rho, nodes), order.len() as u64, start);
     plan.increments = if run.ignores_counter { Increments::Unit } else { Increments::Listed(increments) };
     (plan.order, plan.noise) = (Order::Listed(order), Noise::Points { points });
     Ok(Reduction { notes: notes(&run, &plan), problem, plan, logged_end })
 }
 
-fn notes(run: &Run<'_>, plan: &Plan) -> Vec<String> {
+fn notes(run: &Run<'_>, plan: &MethodPlan) -> Vec<String> {
     let mut notes = run.notes.clone();
     notes.push(format!("The nodes are numbered from 1 here; in the log they are {}.", list(run.log.names())));
     if plan.steps < run.observed.updates as u64 {

@@ -1,6 +1,6 @@
 //! The judgement of one run of the generalized subgradient method.
 
-use asyspa_gsm::{Constants, GsmError, Hypotheses, Plan};
+use asyspa_gsm::{Constants, GsmError, Hypotheses, MethodPlan};
 use asyspa_model::{Axis, Figure, Role, Series, Stepsize};
 use asyspa_problems::{Objective, Problem};
 use serde::Serialize;
@@ -76,12 +76,12 @@ impl MethodReport {
 /// use asyspa_problems::{Problem, ProblemSpec};
 ///
 /// let flat = Problem::new(&ProblemSpec::generate("abs", 1, 1, 0)?.scaled(1e-6))?;
-/// let report = judge_method(&asyspa_gsm::Plan::new("1/k".parse()?, 4, flat.start()), &flat)?;
+/// let report = judge_method(&asyspa_gsm::MethodPlan::new("1/k".parse()?, 4, flat.start()), &flat)?;
 /// let rate: Vec<_> = report.claims.iter().filter(|claim| claim.id == "gsm-rate").collect();
 /// assert_eq!([rate[0].verdict, rate[1].verdict], [Verdict::Violated, Verdict::Vacuous]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn judge_method(plan: &Plan, problem: &Problem) -> Result<MethodReport, GsmError> {
+pub fn judge_method(plan: &MethodPlan, problem: &Problem) -> Result<MethodReport, GsmError> {
     let trial = Trial::new(plan, problem)?;
     let (mut claims, mut figures) = (Vec::new(), Vec::new());
     for outcome in claims::ALL.iter().filter_map(|claim| claim.check_method(&trial)) {

@@ -1,6 +1,6 @@
 //! A run of the generalized subgradient method, measured for its three claims.
 
-use asyspa_gsm::{GsmError, Hypothesis, Plan, RateBound, ScheduleBound, Survey};
+use asyspa_gsm::{GsmError, Hypothesis, MethodPlan, RateBound, ScheduleBound, Survey};
 use asyspa_model::Trace;
 use asyspa_model::vector::{distance, norm};
 use asyspa_problems::{Holder, Objective, Problem};
@@ -10,7 +10,7 @@ use crate::{Claim, Form, Statement, Verdict};
 
 /// Everything that the claims about the method read.
 pub(crate) struct Trial<'a> {
-    pub plan: &'a Plan,
+    pub plan: &'a MethodPlan,
     pub problem: &'a Problem,
     pub survey: Survey,
     /// The Hölder constants of f where the run goes.
@@ -29,7 +29,7 @@ pub(crate) struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     /// Runs the method twice: the bounds at each step need the constants of the whole run.
-    pub fn new(plan: &'a Plan, problem: &'a Problem) -> Result<Self, GsmError> {
+    pub fn new(plan: &'a MethodPlan, problem: &'a Problem) -> Result<Self, GsmError> {
         let survey = Survey::new(plan, problem)?;
         let holder = problem.holder_on(&survey.optimum, survey.constants.radius);
         let first_gap = problem.gap(&plan.start).ok_or(GsmError::NoOptimum)?;

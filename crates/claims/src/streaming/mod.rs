@@ -22,7 +22,7 @@ const PREVIEW_EVERY: Duration = Duration::from_millis(250);
 /// What an audit in one pass tells its caller along the way.
 #[derive(Debug)]
 #[non_exhaustive]
-pub enum Progress<'a> {
+pub enum StreamEvent<'a> {
     /// A finding has become certain. Each is told once, and those that need the log's end come last.
     Found(&'a Finding),
     /// Rows have been read, or some time has passed without any.
@@ -44,7 +44,7 @@ pub enum Progress<'a> {
 pub fn audit_stream(
     log: LogStream,
     options: &Options,
-    watch: impl FnMut(Progress<'_>) -> ControlFlow<()>,
+    watch: impl FnMut(StreamEvent<'_>) -> ControlFlow<()>,
 ) -> Result<StreamAudit, AuditError> {
     let mut reader =
         Reader { log, watch, rows: 0, last_row: Instant::now(), told: Vec::new(), is_stopped: false };
@@ -111,9 +111,9 @@ struct Reader<W> {
     is_stopped: bool,
 }
 
-impl<W: FnMut(Progress<'_>) -> ControlFlow<()>> Reader<W> {
+impl<W: FnMut(StreamEvent<'_>) -> ControlFlow<()>> Reader<W> {
     fn show(&mut self, nodes: usize, updates: u64) {
-        let progress = Progress::Read { rows: self.rows, nodes, updates, idle: self.last_row.elapsed() };
+        let progress = StreamEvent::Read { rows: self.rows, nodes, updates, idle: self.last_row.elapsed() };
         self.is_stopped |= (self.watch)(progress).is_break();
     }
 
@@ -126,7 +126,7 @@ impl<W: FnMut(Progress<'_>) -> ControlFlow<()>> Reader<W> {
             };
             if !self.told.contains(&key) {
                 self.told.push(key);
-                self.is_stopped |= (self.watch)(Progress::Found(&finding(found, pass))).is_break();
+                self.is_stopped |= (self.watch)(StreamEvent::Found(&finding(found, pass))).is_break();
             }
         }
     }

@@ -11,7 +11,7 @@ use asyspa_problems::{Objective, Problem};
 use asyspa_replay::{Precision, Sample, Setup};
 use asyspa_rule::Rule;
 
-use super::{POLL, Progress, Reader};
+use super::{POLL, Reader, StreamEvent};
 use crate::setting::{Naming, Setting, problem_for};
 use crate::{AuditError, Declared, Options};
 
@@ -31,7 +31,7 @@ pub(super) struct Start {
 
 impl Start {
     /// Waits until the log's first rows show all this.
-    pub fn await_in<W: FnMut(Progress<'_>) -> ControlFlow<()>>(
+    pub fn await_in<W: FnMut(StreamEvent<'_>) -> ControlFlow<()>>(
         reader: &mut Reader<W>,
         options: &Options,
     ) -> Result<Self, AuditError> {

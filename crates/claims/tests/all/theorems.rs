@@ -5,7 +5,7 @@ use std::fmt::Write;
 use approx::assert_relative_eq;
 use asyspa_claims::Verdict::{Consistent, Holds, NotApplicable, Unknown, Vacuous, Violated};
 use asyspa_claims::{Audit, Claim, MethodReport, Options, Verdict, judge_method};
-use asyspa_gsm::{Increments, Order, Plan};
+use asyspa_gsm::{Increments, MethodPlan, Order};
 use asyspa_model::Stepsize;
 use asyspa_problems::{Problem, ProblemSpec};
 
@@ -119,7 +119,7 @@ fn a_pair_that_swings_about_the_optimum_agrees_with_theorems_3_and_4b() {
 }
 
 fn method(json: &str, rho: &str, steps: u64) -> MethodReport {
-    judge_method(&Plan::new(rho.parse().unwrap(), steps, vec![2.0]), &problem(json)).unwrap()
+    judge_method(&MethodPlan::new(rho.parse().unwrap(), steps, vec![2.0]), &problem(json)).unwrap()
 }
 
 fn both<'a>(report: &'a MethodReport, id: &str) -> Vec<&'a Claim> {
@@ -150,7 +150,7 @@ fn only_the_closed_form_refutes_the_holder_rate() {
     assert_eq!(printed(r#"{"kind": "huber", "centers": [0], "delta": 9}"#, "0.3/k"), Unknown);
     assert_ne!(printed(BOWL, "0.3/(k+1)"), Violated);
     assert_eq!(printed(BOWL, "0.001/k^0.99"), Unknown);
-    let mut listed = Plan::new("0.3/k".parse().unwrap(), 20_000, vec![2.0]);
+    let mut listed = MethodPlan::new("0.3/k".parse().unwrap(), 20_000, vec![2.0]);
     (listed.order, listed.increments) = (Order::Listed(vec![1; 20_000]), Increments::Listed(vec![1; 20_000]));
     assert_eq!(judged(&judge_method(&listed, &problem(BOWL)).unwrap(), "gsm-holder-rate")[0], Unknown);
 }

@@ -9,7 +9,7 @@ use asyspa_run::Algorithm;
 use super::{BETAS, Experiment, NODES, Outcome, at_betas};
 use crate::conclusion::{consecutive, listed};
 use crate::trial::{Pace, Trial};
-use crate::{Conclusion, ExperimentError, Lab, Results, Verdict, figures};
+use crate::{Conclusion, ExperimentError, Lab, Reproduction, Results, figures};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "naive",
@@ -67,7 +67,7 @@ pub(super) fn compare(lab: &Lab, name: &str, title: &str, base: Trial) -> Outcom
     let mut conclusions = vec![misses(&ours, &theirs, &limits), converges(&ours, &limits, &shrinking)];
     // At β = 0 neither method is biased, so the error there is the least that these runs can resolve.
     if ours[0].min(theirs[0]) > limits[BETAS.len() - 1] {
-        conclusions.iter_mut().for_each(|conclusion| conclusion.verdict = Verdict::Undecided);
+        conclusions.iter_mut().for_each(|conclusion| conclusion.verdict = Reproduction::Undecided);
     }
     Ok(Results { figures: plots, conclusions })
 }

@@ -5,7 +5,7 @@ use asyspa_model::{Axis, Figure};
 use super::{Experiment, NODES, Outcome, speeds};
 use crate::conclusion::{consecutive, listed};
 use crate::trial::{CONSTANT, Trial};
-use crate::{Conclusion, Lab, Results, Verdict, figures};
+use crate::{Conclusion, Lab, Reproduction, Results, figures};
 
 pub(super) const EXPERIMENT: Experiment =
     Experiment { name: "stepsizes", title: "A constant stepsize against diminishing ones", run };
@@ -60,7 +60,7 @@ fn run(lab: &Lab) -> Outcome {
         ),
     ];
     if diminishing.iter().all(|curve| curve.time_to_target < TOO_SOON * seconds) {
-        conclusions[0].verdict = Verdict::Undecided;
+        conclusions[0].verdict = Reproduction::Undecided;
         conclusions[0].measured += "; every run reaches the target too soon to be ranked, so try harder data";
     }
     Ok(Results { figures: vec![errors, consensus], conclusions })

@@ -1,6 +1,6 @@
 //! The experiments on a small generated data set.
 
-use asyspa_experiments::{Lab, Results, Verdict, experiments};
+use asyspa_experiments::{Lab, Reproduction, Results, experiments};
 use asyspa_problems::ProblemSpec;
 
 fn run(name: &str, seed: u64) -> Results {
@@ -31,7 +31,7 @@ fn the_naive_method_settles_at_its_predicted_limit() {
         figure.series.iter().find(|series| series.label.starts_with(label)).unwrap().points.last().unwrap().1
     };
     approx::assert_relative_eq!(last("naive"), last("predicted"), max_relative = 0.3);
-    assert_eq!(results.conclusions[0].verdict, Verdict::Reproduced);
+    assert_eq!(results.conclusions[0].verdict, Reproduction::Reproduced);
 }
 
 #[test]

@@ -25,6 +25,9 @@ pub(super) struct Recent<'a> {
     pub values: Values,
     /// `None` until the precision is known.
     replay: Option<Replay<'a>>,
+    sample: Sample,
+    /// No turn before this one is added to the sample.
+    next_sampled: usize,
     /// The turns from `base` on, or from the start without one.
     turns: VecDeque<Merged>,
     base: Option<Checkpoint<'a>>,
@@ -39,6 +42,8 @@ impl<'a> Recent<'a> {
             values: Values::new(setup.rule),
             explained: Explained::default(),
             replay: None,
+            sample: Sample::new(setup.rule),
+            next_sampled: 0,
             turns: VecDeque::new(),
             base: None,
             later: VecDeque::new(),
@@ -65,6 +70,12 @@ impl<'a> Recent<'a> {
 
     #[inline]
     pub fn push(&mut self, merged: Merged, merge: &mut Merge<'_>, context: &Context) {
+        if self.replay.is_some()
+            && self.end() >= self.next_sampled
+            && self.setup.precision.blurs(&merged.turn)
+        {
+            self.refine(&merged.turn);
+        }
         self.replay.iter_mut().for_each(|replay| take(replay, &mut self.values, &merged));
         self.turns.push_back(merged);
         if self.end() >= self.due {
@@ -78,12 +89,25 @@ impl<'a> Recent<'a> {
             return;
         }
         if self.setup.precision.rtol.is_none() {
-            let mut sample = Sample::new(self.setup.rule);
-            self.turns.iter().for_each(|merged| sample.add(&merged.turn));
-            self.setup.precision = sample.precision();
+            self.turns.iter().for_each(|merged| self.sample.add(&merged.turn));
+            self.setup.precision = self.sample.precision();
         }
         let replay = self.replay.insert(Replay::new(self.setup.clone()));
         self.turns.iter().for_each(|merged| take(replay, &mut self.values, merged));
+    }
+
+    /// Small values may show more decimals than the first ones did. Where they do not, it tries again much later.
+    #[cold]
+    fn refine(&mut self, turn: &Turn) {
+        self.sample.add(turn);
+        let precision = self.sample.precision();
+        if precision == self.setup.precision {
+            self.next_sampled = self.end() + self.end() / 8;
+        }
+        let checkpoints =
+            self.base.iter_mut().chain(&mut self.later).map(|checkpoint| &mut checkpoint.replay);
+        checkpoints.chain(&mut self.replay).for_each(|replay| replay.set_precision(precision.clone()));
+        self.setup.precision = precision;
     }
 
     /// Explains the mismatches that enough turns have followed, and lets go of the turns that none needs.

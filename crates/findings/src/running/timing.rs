@@ -92,7 +92,7 @@ fn clocks(pass: &Pass<'_>, is_last: bool) -> Option<Diagnosis> {
                 .times(times),
         );
     }
-    // A link without ids that has slipped makes recvs look early too, which only its values can tell.
+    // A link without ids that is out of step makes recvs look early too, which only its values can tell.
     (is_last || pass.merge.has_ids()).then_some(())?;
     if let Some((arrival, sender, times)) = pass.measures.early {
         let message = format!(

@@ -1,6 +1,6 @@
 //! The paper's Examples 1 and 2 are the textbook methods, exactly.
 
-use asyspa_gsm::{Order, Plan};
+use asyspa_gsm::{MethodPlan, Order};
 use asyspa_model::{Rational, Scalar, Stepsize, vector};
 use asyspa_problems::{Objective, ProblemSpec};
 
@@ -22,7 +22,7 @@ fn matches(order: Order, point: fn(round_start: &[Rational], x: &[Rational]) -> 
                 f.subgradient(node, &point(&round_start, &x), &mut gradient);
                 vector::add_scaled(&mut x, &-Rational::of(stepsize.at(round)), &gradient);
             }
-            let mut plan = Plan::new(stepsize, round * NODES as u64, START.to_vec());
+            let mut plan = MethodPlan::new(stepsize, round * NODES as u64, START.to_vec());
             plan.order = order.clone();
             assert_eq!(plan.walk(&*f, &[0.0; 2], |_| ()).unwrap(), x, "{kind}, round {round}");
         }

@@ -1,6 +1,6 @@
 //! Run files and order files.
 
-use asyspa_gsm::{GsmError, Increments, Noise, Order, Plan, Radius, RunFile, read_order};
+use asyspa_gsm::{GsmError, Increments, MethodPlan, Noise, Order, Radius, RunFile, read_order};
 use asyspa_problems::ProblemSpec;
 
 fn order(text: &str) -> Result<(Order, Option<Increments>), GsmError> {
@@ -32,7 +32,7 @@ fn a_bad_order_is_refused_with_its_cause() {
 
 #[test]
 fn a_run_survives_toml_and_json() {
-    let mut plan = Plan::new("0.3/k^0.6".parse().unwrap(), 2, vec![0.1 + 0.2]);
+    let mut plan = MethodPlan::new("0.3/k^0.6".parse().unwrap(), 2, vec![0.1 + 0.2]);
     (plan.order, plan.increments) = (Order::Listed(vec![2, 1]), Increments::Listed(vec![1, 4]));
     plan.seed = u64::MAX;
     for noise in

@@ -1,11 +1,11 @@
 //! The measured constants, and the evidence against each hypothesis.
 
-use asyspa_gsm::{Increments, Noise, Order, Plan, Radius, Survey};
+use asyspa_gsm::{Increments, MethodPlan, Noise, Order, Radius, Survey};
 use asyspa_problems::{Problem, ProblemSpec};
 
-fn survey(stepsize: &str, change: impl FnOnce(&mut Plan)) -> Survey {
+fn survey(stepsize: &str, change: impl FnOnce(&mut MethodPlan)) -> Survey {
     let problem = Problem::new(&ProblemSpec::generate("abs", 4, 2, 1).unwrap()).unwrap();
-    let mut plan = Plan::new(stepsize.parse().unwrap(), 2000, problem.start());
+    let mut plan = MethodPlan::new(stepsize.parse().unwrap(), 2000, problem.start());
     change(&mut plan);
     Survey::new(&plan, &problem).unwrap()
 }
@@ -62,6 +62,6 @@ fn a_plain_list_is_judged_by_the_growth_of_its_constants() {
 #[test]
 fn a_run_that_overflows_has_no_bound_on_its_subgradients() {
     let problem = Problem::new(&ProblemSpec::generate("quadratic", 2, 1, 1).unwrap().scaled(1e9)).unwrap();
-    let plan = Plan::new("1/k".parse().unwrap(), 500, problem.start());
+    let plan = MethodPlan::new("1/k".parse().unwrap(), 500, problem.start());
     assert_eq!(failed(&Survey::new(&plan, &problem).unwrap()), ["Assumption 1(c)"]);
 }

@@ -1,6 +1,6 @@
 //! The schedule bound beside the exact worst cases that PEPit computes.
 
-use asyspa_gsm::{Order, Plan, ScheduleBound};
+use asyspa_gsm::{MethodPlan, Order, ScheduleBound};
 use asyspa_model::Stepsize;
 use asyspa_problems::Abs;
 
@@ -23,7 +23,7 @@ fn matches_the_reference_and_lies_above_the_worst_case() {
     for case in cases {
         let nodes = *case.order.iter().max().unwrap();
         let stepsize = Stepsize::new(case.scale, 0.0, case.alpha).unwrap();
-        let mut plan = Plan::new(stepsize, case.order.len() as u64, vec![case.d]);
+        let mut plan = MethodPlan::new(stepsize, case.order.len() as u64, vec![case.d]);
         plan.order = Order::Listed(case.order);
         let mut bound = ScheduleBound::new(nodes, stepsize);
         let objective = Abs::new(vec![vec![0.0]; nodes]).unwrap();

@@ -125,7 +125,7 @@ impl Assembler {
             log.notes.extend(at.map(|at| format!("{}: {note}", terminal(&at.to_string()))));
         }
         log.names = nodes.into_names(&mut log.columns.events);
-        log.notes.extend(log.columns.finish());
+        log.notes.extend(log.columns.note());
         Ok(log)
     }
 }

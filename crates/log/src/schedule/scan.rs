@@ -55,27 +55,27 @@ impl Scan {
     pub fn of(log: &EventLog, router: &Router<'_>) -> Result<Self, LogError> {
         let nodes = log.names().len();
         let events = log.events();
-        let census = Census::of(log);
-        let mut next_update = Vec::with_capacity(nodes + census.updates);
+        let counts = EventCounts::of(log);
+        let mut next_update = Vec::with_capacity(nodes + counts.updates);
         next_update.resize(nodes, NONE);
         let mut scan = Self {
             inits: vec![NONE; nodes],
-            updates: Vec::with_capacity(census.updates),
+            updates: Vec::with_capacity(counts.updates),
             next_update,
-            messages: Vec::with_capacity(census.sends),
+            messages: Vec::with_capacity(counts.sends),
             links: Vec::new(),
             traffic: Vec::new(),
-            arrivals: Vec::with_capacity(events.len() - census.updates - census.sends),
-            users: Vec::with_capacity(census.updates),
+            arrivals: Vec::with_capacity(events.len() - counts.updates - counts.sends),
+            users: Vec::with_capacity(counts.updates),
             carried: FxHashMap::default(),
             open_batches: vec![vec![NONE; nodes]; router.routing.channels.len()],
             last_events: vec![NONE; nodes],
             has_shares: false,
-            steps: if census.in_order { Steps::default() } else { Steps::of(log) },
+            steps: if counts.in_order { Steps::default() } else { Steps::of(log) },
             latest_broadcast: (0..nodes as u32).collect(),
             link_numbers: FxHashMap::default(),
         };
-        if census.in_order {
+        if counts.in_order {
             (0..events.len()).try_for_each(|event| scan.take(log, router, event))?;
         } else {
             let mut by_time: Vec<u32> = (0..events.len() as u32).collect();
@@ -189,22 +189,22 @@ impl Scan {
     }
 }
 
-struct Census {
+struct EventCounts {
     updates: usize,
     sends: usize,
     /// Whether each node's events already stand in order of time.
     in_order: bool,
 }
 
-impl Census {
+impl EventCounts {
     fn of(log: &EventLog) -> Self {
-        let mut census = Self { updates: 0, sends: 0, in_order: true };
+        let mut counts = Self { updates: 0, sends: 0, in_order: true };
         let mut clocks = vec![Time::from_nanos(i64::MIN); log.names().len()];
         for event in log.events() {
-            census.updates += usize::from(event.kind() == EventKind::Update);
-            census.sends += usize::from(event.kind() == EventKind::Send);
-            census.in_order &= std::mem::replace(&mut clocks[event.node()], event.time()) <= event.time();
+            counts.updates += usize::from(event.kind() == EventKind::Update);
+            counts.sends += usize::from(event.kind() == EventKind::Send);
+            counts.in_order &= std::mem::replace(&mut clocks[event.node()], event.time()) <= event.time();
         }
-        census
+        counts
     }
 }

@@ -71,6 +71,7 @@ impl Steps {
             let crosses_files =
                 steps.iter().any(|step| log.part_of(step.event) != log.part_of(step.previous_event));
             *excluded |= crosses_files
+                || steps.iter().any(|step| changes_kinds(log, rows, step))
                 || steps.len() > (rows.len() / ROWS_PER_STEP).max(1)
                 || rows.len() < ROWS_PER_STEP;
             if !*excluded {
@@ -105,6 +106,20 @@ impl Steps {
         let logged = &log.events()[event];
         self.before(logged.node(), event).map_or(logged.time(), |step| logged.time() + self.0[step].shift)
     }
+}
+
+/// Whether the rows on the two sides of a step are of different kinds, as in a file that is grouped by
+/// something other than the node. A program goes on as before.
+fn changes_kinds(log: &EventLog, rows: &[u32], step: &ClockStep) -> bool {
+    let (before, after) = rows.split_at(rows.partition_point(|&row| (row as usize) < step.event));
+    let bit = |&row: &u32| match log.events()[row as usize].kind() {
+        EventKind::Init => 0,
+        kind => 1u8 << kind as u8,
+    };
+    let near = 4 * ROWS_PER_STEP;
+    let before = before.iter().rev().take(near).map(bit).fold(0, |kinds, kind| kinds | kind);
+    let after = after.iter().take(near).map(bit).fold(0, |kinds, kind| kinds | kind);
+    before != 0 && before & after == 0 && (before | after).count_ones() == 3
 }
 
 fn next_of(rows: &[u32], row: u32) -> Option<u32> {

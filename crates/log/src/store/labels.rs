@@ -1,12 +1,14 @@
 //! Names of nodes and ids of messages, as small integers.
 
 use std::fmt;
-use std::hash::BuildHasher;
 
 use asyspa_files::limits;
 use asyspa_model::natural_order;
 use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
+use string_interner::backend::StringBackend;
+use string_interner::symbol::SymbolU32;
+use string_interner::{StringInterner, Symbol};
 
 use crate::Event;
 
@@ -41,28 +43,18 @@ impl fmt::Display for Label<'_> {
 }
 
 /// Distinct texts in one buffer, numbered in order of arrival.
-#[derive(Debug, Default)]
-pub(super) struct Interner {
-    buffer: String,
-    ends: Vec<usize>,
-    /// A text is found at its hash or, after a collision, at one of the next values.
-    by_hash: FxHashMap<u32, u32>,
+#[derive(Debug)]
+pub(super) struct Interner(StringInterner<StringBackend<SymbolU32>, FxBuildHasher>);
+
+impl Default for Interner {
+    fn default() -> Self {
+        Self(StringInterner::new())
+    }
 }
 
 impl Interner {
     fn intern(&mut self, text: &str) -> u32 {
-        let mut hash = FxBuildHasher.hash_one(text) as u32;
-        while let Some(&index) = self.by_hash.get(&hash) {
-            if self.get(index) == text {
-                return index;
-            }
-            hash = hash.wrapping_add(1);
-        }
-        let index = self.ends.len() as u32;
-        self.by_hash.insert(hash, index);
-        self.buffer.push_str(text);
-        self.ends.push(self.buffer.len());
-        index
+        self.0.get_or_intern(text).to_usize() as u32
     }
 
     pub(super) fn intern_label(&mut self, label: Label<'_>) -> u32 {
@@ -73,22 +65,18 @@ impl Interner {
     }
 
     pub(super) fn get(&self, index: u32) -> &str {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-        &self.buffer[start..self.ends[index as usize]]
+        SymbolU32::try_from_usize(index as usize)
+            .and_then(|symbol| self.0.resolve(symbol))
+            .unwrap_or_default()
     }
 
     fn iter(&self) -> impl Iterator<Item = &str> {
-        (0..self.ends.len() as u32).map(|index| self.get(index))
+        self.0.iter().map(|(_, text)| text)
     }
 
     /// Adds the texts of `other`, and returns the number that each has here.
     pub(super) fn absorb(&mut self, other: &Self) -> Vec<u32> {
         other.iter().map(|text| self.intern(text)).collect()
-    }
-
-    /// Frees the table, after which texts can only be looked up by number.
-    pub(super) fn freeze(&mut self) {
-        self.by_hash = FxHashMap::default();
     }
 }
 
@@ -119,7 +107,7 @@ impl NodeCodes {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.numbers.iter().filter(|&&seen| seen).count() + self.texts.ends.len()
+        self.numbers.iter().filter(|&&seen| seen).count() + self.texts.0.len()
     }
 
     /// Adds the nodes of `other`, and returns what turns its codes into these.
@@ -138,7 +126,7 @@ impl NodeCodes {
             numbers.chain((FIRST_TEXT..).zip(self.texts.iter().map(str::to_owned))).collect();
         nodes.sort_by(|a, b| natural_order(&a.1, &b.1));
         if !nodes.iter().zip(0..).all(|((code, _), index)| *code == index) {
-            let mut indices = vec![0; FIRST_TEXT as usize + self.texts.ends.len()];
+            let mut indices = vec![0; FIRST_TEXT as usize + self.texts.0.len()];
             nodes.iter().zip(0..).for_each(|((code, _), index)| indices[*code as usize] = index);
             events.par_iter_mut().with_min_len(1 << 16).for_each(|event| {
                 event.node = indices[event.node()];

@@ -273,9 +273,8 @@ impl Columns {
         self.vectors.spill_if_large(self.events.len());
     }
 
-    /// Frees what only adding events needs. Returns a note if the vectors could not be spilled.
-    pub(crate) fn finish(&mut self) -> Option<String> {
-        self.id_texts.freeze();
+    /// A note, if the vectors could not be spilled.
+    pub(crate) fn note(&self) -> Option<String> {
         self.vectors.note()
     }
 

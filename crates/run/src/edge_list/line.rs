@@ -21,6 +21,11 @@ impl Line {
             None => row.cells().flat_map(|cell| cell.split("->")).map(str::trim).collect(),
         };
         cells.retain(|cell| !cell.is_empty());
+        // The commas among the attributes may have passed for the file's delimiter.
+        if let Some((edge, attributes)) = cells.first().and_then(|cell| Some(cell.split_at(cell.find(" {")?)))
+        {
+            cells = edge.split_whitespace().chain([attributes.trim_start()]).collect();
+        }
         let attributes = cells.get(2).copied().filter(|cell| cell.starts_with('{'));
         if attributes.is_some() {
             cells.truncate(2);

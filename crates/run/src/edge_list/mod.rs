@@ -58,6 +58,7 @@ impl EdgeList {
                 ));
             }
         }
+        check_weights_are_no_nodes(&file, &lines)?;
         let shown = escape::terminal(&file);
         let weights = "the weights are ignored, and each node sets its own shares";
         if let Some(Matrix { names, entries, is_weighted }) =
@@ -74,9 +75,6 @@ impl EdgeList {
         let is_weighted = lines.first().is_some_and(|line| line.width() == 3);
         let edges = lines.iter().map(|line| Ok((edge(&file, line, is_weighted)?, line.number)));
         let edges = edges.collect::<Result<Vec<_>, FileError>>()?;
-        if is_weighted {
-            check_weights_are_no_nodes(&file, &lines)?;
-        }
         if is_weighted || lines.iter().any(|line| line.has_attributes) {
             notes.push(format!("{shown}: each row is read as sender, receiver and weight; {weights}"));
         }
@@ -133,7 +131,10 @@ fn check_weights_are_no_nodes(file: &str, lines: &[Line]) -> Result<(), FileErro
     let senders: HashSet<&str> = lines.iter().filter_map(|line| line.cells().next()).collect();
     let lists_nodes =
         |line: &Line| line.cells().filter(|cell| senders.contains(cell)).collect::<HashSet<_>>().len() == 3;
-    if senders.len() == lines.len() && lines.iter().all(lists_nodes) {
+    if lines.len() >= 3
+        && senders.len() == lines.len()
+        && lines.iter().all(|line| line.width() == 3 && lists_nodes(line))
+    {
         let cause = "the third column could be a weight or a second neighbour: write one edge a row, and head \
                      the columns `from`, `to` and `weight`";
         return Err(FileError::unusable(file, cause));
