@@ -18,7 +18,7 @@ pub struct Bounded {
     pub(crate) entries: Vec<f64>,
     pub(crate) size: f64,
     pub(crate) error: f64,
-    /// The error if earlier mismatches are counted as errors too; 0 if none bears on this value.
+    /// A wider bound that also allows for the earlier mismatches that went into this value; 0 if none did.
     pub(crate) doubt: f64,
     pub(crate) origin: Origin,
 }
@@ -159,7 +159,7 @@ impl Bounded {
         self.settle_at(peak(self.entries.iter().copied()), error, doubt);
     }
 
-    /// What overflows is unknown, and so is a bound that is NaN.
+    /// The value becomes unknown if it overflows, or if its bound is NaN.
     #[inline]
     pub(crate) fn settle_at(&mut self, size: f64, error: f64, doubt: f64) {
         if size + error < f64::INFINITY {

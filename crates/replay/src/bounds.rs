@@ -7,12 +7,12 @@ use asyspa_rule::{Arithmetic, Coefficient, Operator};
 use crate::rho_sums::RhoSums;
 use crate::{Bounded, Precision, Rounding, Setup};
 
-/// What one operation loses, as a part of [`Precision::arithmetic`].
+/// The rounding error of one operation, as a part of [`Precision::arithmetic`].
 const ONE_OPERATION: f64 = 1.0 / 8.0;
 
 #[derive(Clone)]
 pub(crate) struct Bounds<'a> {
-    /// What one update of the program loses.
+    /// The rounding error of one whole update of the program.
     pub update: Rounding,
     operation: Rounding,
     coefficient: Rounding,
@@ -86,7 +86,7 @@ impl<'a> Bounds<'a> {
             (along, squares, length) = (along + target * unit, squares + unit * unit, length + unit.abs());
         }
         let value = along / squares / scale;
-        // A direction that is lost in its own error says nothing of the step.
+        // A direction that is no larger than its own error leaves the step unbounded.
         let room = |error: f64| (scale * squares - error * length).max(0.0);
         let spread = |target: f64, error: f64| (target + value.abs() * error) * length / room(error);
         out.fill([value].into_iter());
@@ -132,7 +132,7 @@ impl Arithmetic for Bounds<'_> {
         let rounding = match operator {
             // Counting is exact.
             _ if inherited == 0.0 && out.entries.len() == 1 && f64::from(size as u32) == size => 0.0,
-            // By the operands, since the program may add them up in another order.
+            // This scales with the operands and not the sum, since the program may add them in another order.
             Operator::Add | Operator::Subtract => self.operation.error(left.size + right.size),
             Operator::Multiply | Operator::Divide => self.operation.error(size),
         };

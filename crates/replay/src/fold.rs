@@ -8,7 +8,7 @@ use crate::bounds::Bounds;
 use crate::check::{Checker, Frame};
 use crate::{Bounded, Check, Precision, Setup, Tally, Turn};
 
-/// A step that is logged as 0 to within this was not taken.
+/// A step that is logged as 0, in a format at least this fine, was not taken.
 const SURELY_ZERO: f64 = 2e-6;
 /// The most values of k that are tried against a step.
 const MOST_COUNTS: u64 = 64;
@@ -62,7 +62,7 @@ pub struct Replay<'a> {
 #[derive(Clone, Default)]
 struct NodeState {
     updates: u64,
-    /// For each phase, how many updates may have raised k unseen.
+    /// For each phase, the number of updates of which the log does not tell whether they raised k.
     count_doubts: Vec<u64>,
     /// Whether `latest` remembers a message whose content is not known.
     blind: bool,
@@ -329,7 +329,7 @@ impl<'a> Replay<'a> {
                 .any(|variable| shows_step(variable) && !turn.values[variable].is_empty())
             {
                 self.read(turn, messages, variation, Reading::SeemsToMix, blind, false);
-                if fits(self, None) {
+                if fits(self, None) && !self.has_failed(step_variable) {
                     read(self, Reading::Steps);
                     if !fits(self, self.grad) || self.has_failed(step_variable) {
                         read(self, Reading::SeemsToMix);

@@ -13,7 +13,7 @@ const SAMPLED_ENTRIES: usize = 4;
 const EVIDENCE: usize = 8;
 /// From this many digits on, a value is a whole `f64`.
 const FULL_DIGITS: i32 = 15;
-/// A field that shows this many digits speaks for itself, however few its values.
+/// A field with this many digits is taken to be printed with those, however few values it has.
 const TELLING_DIGITS: i32 = 5;
 /// The coarsest formats that are assumed without evidence: `%.3g` and `%.2f`.
 const FEWEST_DIGITS: i32 = 3;
@@ -181,7 +181,7 @@ impl Digits {
         digits
     }
 
-    /// Beside full precision, values such as 0.25 are round by nature.
+    /// In a log that has full precision elsewhere, a short value such as 0.25 is exact and not cut off.
     fn is_cut_off(&self, most_digits: i32) -> bool {
         self.rounded && (self.significant >= 4 || most_digits < FULL_DIGITS)
     }
@@ -202,7 +202,7 @@ impl Digits {
         let most_decimals = fields.iter().map(|field| field.decimals).fold(FEWEST_DECIMALS, i32::max);
         let formats = fields.iter().filter(|other| other.is_cut_off(most_digits)).map(|other| other.decimals);
         let decimals = formats.filter(|&decimals| decimals >= self.decimals).fold(most_decimals, i32::min);
-        // Beside full precision, 0.5 is exact even where all other values are too large for decimals.
+        // In a log with full precision, 0.5 is exact even if the other values are too large to show decimals.
         Self::rounding_at(digits, if digits >= FULL_DIGITS { decimals.max(digits) } else { decimals })
     }
 

@@ -117,7 +117,7 @@ impl Watcher<'_> {
             .for_each(|(count, value)| *count += u64::from(!value.is_empty()));
         found.failed_updates += usize::from(now.checks().iter().any(|check| check.fails()));
         let x = self.x.and_then(|x| now.value(x)).filter(|x| x.origin().logged);
-        // The step that the rule prescribes counts only where the log would show another.
+        // A step that is only computed from ρ is evidence only if a wrong one would have shown in the log.
         let is_given = |step: &Bounded| {
             step.origin().logged
                 || step.is_zero()
@@ -139,7 +139,7 @@ impl Watcher<'_> {
         let (y, z) = (weight.map_or(1.0, Bounded::number), estimate.map_or(f64::NAN, Bounded::size));
         let x = x.map_or(z * y, Bounded::size);
         found.estimates.push(z);
-        // A wrong split can inflate x and y together, and z is then no worse for it.
+        // A wrong split can inflate x and y together while z stays sound, so a y above n is divided out.
         found.sizes.push(x / (y / found.step_errors.len() as f64).max(1.0));
         if found.not_finite.is_none() && !peak(turn.values.iter().flatten().copied()).is_finite() {
             let assigned = rule.phase(turn.phase).program().assignments().iter().map(|set| set.variable);

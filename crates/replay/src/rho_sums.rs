@@ -19,7 +19,7 @@ impl RhoSums {
         Self { stepsize, recent: vec![(0, 0.0); REMEMBERED], allowance: 1 << 20 }
     }
 
-    /// No true counter rises by more than 1 in an update, and each of `nodes` nodes passes it once.
+    /// In a correct run an update raises the largest counter by at most 1, and each node sums that ρ once.
     #[inline]
     pub fn allow_update(&mut self, nodes: usize) {
         self.allowance += 2 * nodes as u64 + 16;
