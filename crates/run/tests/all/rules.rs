@@ -61,9 +61,9 @@ fn the_trackers_add_up_to_the_gradients_after_every_round() {
         assert!(outcome.is_ok() && rounds.len() >= 6);
         !rounds.contains(&false)
     };
-    assert!(keeps_sum("gradient-tracking", &undirected(), Weights::Metropolis));
+    assert!(keeps_sum("gradient-tracking", &directed.undirected(), Weights::Metropolis));
     // Equal weights on uneven degrees are not doubly stochastic.
-    assert!(!keeps_sum("gradient-tracking", &undirected(), Weights::Equal));
+    assert!(!keeps_sum("gradient-tracking", &directed.undirected(), Weights::Equal));
     for name in ["push-diging", "push-pull", "asy-sonata"] {
         assert!(keeps_sum(name, &directed, Weights::Equal), "{name}");
     }

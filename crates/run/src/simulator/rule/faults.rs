@@ -59,9 +59,10 @@ impl<S: Scalar> Tampering<S> {
                     outdated.into_iter().filter(|_| is_faulty).for_each(|outdated| *value = outdated);
                 }
             }
-            _ => {}
+            _ => return,
         }
-        if message.share != right.share || message.content() != right.content() {
+        // A NaN differs from itself, and must not move the fault to a sound node.
+        if is_faulty && (message.share != right.share || message.content() != right.content()) {
             run.fire(time, node, None);
         }
     }
