@@ -234,6 +234,10 @@ impl<'a> Coverage<'a> {
         }
         let mut unlogged = BTreeSet::new();
         self.collect_unlogged(variable, &mut BTreeSet::new(), &mut unlogged);
+        // Once the others are logged, the values imply the step.
+        if unlogged.len() > 1 {
+            unlogged.retain(|&read| self.name(read) != "step");
+        }
         Some(match list(unlogged.into_iter().map(|read| self.name(read))) {
             none if none.is_empty() => {
                 let partial = reads.iter().filter(|&&read| self.logged[read] < self.due(read));

@@ -81,6 +81,9 @@ impl Hypothesis {
                 .state_tallies()
                 .any(|(_, tally)| tally.mismatches > 0)
                 .then_some("The logged values do not follow from the logged messages"),
+            Self::AdaptiveSteps if run.has_update_without_step() => {
+                Some("The steps are not those of Algorithm 2: some updates only mix")
+            }
             Self::AdaptiveSteps => run
                 .ignores_counter
                 .then_some("The steps are not those of Algorithm 2: each node takes ρ at its own count"),
@@ -93,6 +96,14 @@ impl Run<'_> {
     /// Whether the run is taken for AsySPA, and does not turn out to fit another rule.
     pub fn follows_asyspa(&self) -> bool {
         self.replayer.is_asyspa && !self.findings.iter().any(|finding| finding.is_another_rule)
+    }
+
+    /// Whether a step is 0 where ρ is large enough to show in the log.
+    fn has_update_without_step(&self) -> bool {
+        let Some((rho, step)) = self.stepsize.zip(self.replayer.rule.variable("step")) else { return false };
+        let least = self.replayer.precision.variables[step].error(0.0);
+        let mut steps = self.replay.steps.iter().enumerate();
+        steps.any(|(update, &step)| step == 0.0 && rho.at(self.counters.after(update)) > least)
     }
 
     /// The comparisons of those of y, z and x that the rule has.

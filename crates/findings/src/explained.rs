@@ -70,8 +70,12 @@ pub(crate) fn facts(run: &dyn History, mismatch: &Mismatch) -> Diagnosis {
 fn with_cause(run: &dyn History, mismatch: &Mismatch, explanation: &Explanation) -> Diagnosis {
     let Explanation { rivals, explained, window, also } = explanation;
     let (mut found, name) = (facts(run, mismatch), |variable: &usize| &run.rule().variables()[*variable]);
-    let together = |changes: &Vec<Statement>| {
-        changes.iter().map(|each| each.words.as_str()).collect::<Vec<_>>().join("; and as if ")
+    let together = |changes: &Vec<Statement>| match &changes[..] {
+        [only] => only.words.clone(),
+        several => {
+            let numbered = several.iter().zip(1..).map(|(each, number)| format!("({number}) {}", each.words));
+            format!("{} things were so: {}", several.len(), numbered.collect::<Vec<_>>().join("; "))
+        }
     };
     let words = match &rivals[..] {
         [only] => {
@@ -88,8 +92,12 @@ fn with_cause(run: &dyn History, mismatch: &Mismatch, explanation: &Explanation)
         }
     };
     let extent = match explained {
-        1 => format!("the 1 mismatch of {}", name(&mismatch.variable)),
-        all => format!("all {all} mismatches of {}", name(&mismatch.variable)),
+        1 => format!("this mismatch of {}", name(&mismatch.variable)),
+        all if *all as u64 == found.count || window.is_some() => {
+            format!("all {all} mismatches of {}", name(&mismatch.variable))
+        }
+        // The others follow from another fault, or can no longer be checked.
+        most => format!("{most} mismatches of {}", name(&mismatch.variable)),
     };
     let others = if also.is_empty() {
         String::new()
@@ -109,18 +117,30 @@ fn with_cause(run: &dyn History, mismatch: &Mismatch, explanation: &Explanation)
     let is_blamed =
         |&culprit: &usize| culprit != mismatch.node && (is_agreed || first.change.is_the_senders());
     match (&first.change, first.message, first.culprit.filter(is_blamed)) {
-        (Change::Slip(slip), Some(message), _) => slipped(run, found, *slip, message, mismatch),
+        (Change::Slip(slip), Some(message), _) => {
+            let is_sure = rivals.iter().all(|rival| matches!(rival[0].change, Change::Slip(_)));
+            slipped(run, found, *slip, message, mismatch, is_sure)
+        }
         (.., Some(culprit)) => found.blaming(culprit).with_peer(mismatch.node),
         _ => found,
     }
 }
 
-/// Without ids, a lost or doubled message shows only in the values.
-fn slipped(run: &dyn History, found: Diagnosis, slip: Slip, message: Used, mismatch: &Mismatch) -> Diagnosis {
+/// Without ids, a lost or doubled message shows only in the values. It is reported as such if it
+/// `is_sure` that the cause lies with a message.
+fn slipped(
+    run: &dyn History,
+    found: Diagnosis,
+    slip: Slip,
+    message: Used,
+    mismatch: &Mismatch,
+    is_sure: bool,
+) -> Diagnosis {
     let rows = [Some(message.line), mismatch.line].into_iter().flatten();
     let mut found = found.with_events(rows.map(|row| row as usize)).with_peer(message.from);
     found.misaligns = !run.has_id(message.line) && !matches!(slip, Slip::Late | Slip::Ignored);
     match slip {
+        _ if !is_sure => found,
         Slip::Skipped if run.rule().channels()[message.channel].needs_each_message_once() => {
             let at = At::Row { line: message.line, node: message.from };
             Diagnosis { kind: Kind::LostMessage, at, count: 1, ..found }.with_peer(mismatch.node)
@@ -142,8 +162,8 @@ fn without_cause(run: &dyn History, mismatch: &Mismatch) -> Diagnosis {
     let (mut found, rule) = (facts(run, mismatch), run.rule());
     if let Some((sender, broadcasts)) = causes::agreed_sender(&run.tallies()[mismatch.variable].early) {
         found.message += &format!(
-            "\nNode {} sends something other than it logs: each mismatch has a message of its own, and at {} several \
-             receivers' values agree on what it held.",
+            "\nNode {} sends something other than it logs: every mismatch involves one of its messages, and at {} \
+             several receivers' values agree on what that held.",
             run.name(sender),
             count(broadcasts, "broadcast"),
         );

@@ -6,11 +6,15 @@ use asyspa_rule::Rule;
 
 use crate::Evidence;
 
-/// The values that are tried for a constant, besides its own: switches, momenta and weight decays.
-const USUAL_VALUES: [f64; 11] = [0.0, 1.0, 0.9, 0.95, 0.99, 0.8, 0.5, 1e-2, 1e-3, 5e-4, 1e-4];
-const MOST_CONSTANTS: usize = 3;
+/// The values that are tried for each constant of a built-in rule, besides its own.
+const USUAL_VALUES: [(&str, &[f64]); 4] = [
+    ("momentum", &[0.9, 0.95, 0.99, 0.8, 0.5]),
+    ("weight_decay", &[1e-4, 5e-4, 1e-5, 1e-3, 1e-2]),
+    ("nesterov", &[1.0]),
+    ("box", &[1.0, 0.5, 2.0, 5.0, 10.0]),
+];
 /// Constants are only varied while the starts hold fewer numbers than this.
-const SMALL_START: usize = 20_000;
+const SMALL_START: usize = 200_000;
 
 /// A rule under which a log has no mismatch.
 pub(crate) struct Fit {
@@ -48,7 +52,7 @@ fn fit(run: &Evidence<'_>, rule: &Rule, failing: &[&str]) -> Option<Fit> {
     let turns = Turns::new(run.log, schedule, rule, run.graph).ok()?;
     let precision = turns.precision(rule, run.setup.precision.rtol).ok()?;
     let is_small = run.nodes() * run.log.dimension() < SMALL_START;
-    settings(rule, if is_small { MOST_CONSTANTS } else { 0 }).into_iter().find_map(|constants| {
+    settings(rule).into_iter().take(if is_small { usize::MAX } else { 1 }).find_map(|constants| {
         let mut rule = rule.clone();
         constants.iter().try_for_each(|(name, value)| rule.set(name, *value)).ok()?;
         let mut setup = Setup::new(&rule, precision.clone()).with_problem(run.setup.problem, run.updates());
@@ -60,7 +64,7 @@ fn fit(run: &Evidence<'_>, rule: &Rule, failing: &[&str]) -> Option<Fit> {
             replay.take(&turn, |now| fails = now.checks().iter().any(|check| check.fails()));
             (!fails).then_some(())?;
         }
-        // A rule that checks nothing has no mismatch either.
+        // A rule that checks nothing has no mismatch either, so the failing variables must be confirmed.
         let enough = (run.updates() / (2 * rule.phases().len())).max(1) as u64;
         failing.iter().all(|&variable| replay.tallies()[variable].telling >= enough).then(|| Fit {
             rule: rule.name().to_owned(),
@@ -70,13 +74,15 @@ fn fit(run: &Evidence<'_>, rule: &Rule, failing: &[&str]) -> Option<Fit> {
     })
 }
 
-/// Each way to give usual values to some of the first `most` constants, the fewest changes first.
-fn settings(rule: &Rule, most: usize) -> Vec<Vec<(String, f64)>> {
+/// Each way to give usual values to some of the rule's constants, the fewest changes first.
+fn settings(rule: &Rule) -> Vec<Vec<(String, f64)>> {
     let mut settings = vec![Vec::new()];
-    for (name, own) in rule.constants().iter().take(most) {
+    for (name, values) in
+        USUAL_VALUES.iter().filter(|(name, _)| rule.constants().iter().any(|(own, _)| own == name))
+    {
         for earlier in settings.clone() {
-            let values = USUAL_VALUES.into_iter().filter(|value| value != own);
-            settings.extend(values.map(|value| [&earlier[..], &[(name.clone(), value)]].concat()));
+            settings
+                .extend(values.iter().map(|&value| [&earlier[..], &[(name.to_string(), value)]].concat()));
         }
     }
     settings.sort_by_key(Vec::len);

@@ -217,8 +217,12 @@ impl<'a> Certifier<'a> {
         let variance = nodes * moments.variance;
         // What taking the means may have lost, relatively.
         let lost = f64::EPSILON * (moments.pairs as f64 / nodes + nodes);
-        let point_error = moments.sizes.point_error + lost * (norm(p) + variance.sqrt());
-        let gradient_error = moments.sizes.gradient_error + lost * moments.sizes.gradient;
+        // The program's own gradients are rounded too, however many digits it logs.
+        let own = self.run.replayer.precision.arithmetic;
+        let size = norm(p) + variance.sqrt();
+        let point_error = moments.sizes.point_error + lost * size + own.error(size);
+        let gradient_error =
+            moments.sizes.gradient_error + lost * moments.sizes.gradient + own.error(moments.sizes.gradient);
         let reach = match class.radius {
             Some(radius) => Some(radius + norm(p)),
             None => problem.filter(|_| mu == 0.0).and_then(|problem| problem.distance(p)),

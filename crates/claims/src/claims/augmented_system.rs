@@ -1,5 +1,6 @@
 //! The recursion for x̃, ỹ and z. It is exact; the paper's display differs only in its indexing.
 
+use asyspa_findings::Kind;
 use asyspa_log::LogError;
 use asyspa_model::words::{count, list, number};
 
@@ -27,6 +28,12 @@ fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
 
 fn judge(run: &Run<'_>, form: Form) -> Claim {
     let claim = |verdict, message: String| Claim::new(&STATEMENT, form, verdict, message);
+    if run.findings.iter().any(|finding| finding.typed == Kind::UnloggedRecv) {
+        return claim(
+            Verdict::Unknown,
+            "The log does not say which messages were used: log recv.".to_owned(),
+        );
+    }
     let tallies: Vec<_> = run.state_tallies().collect();
     let place = |turn: u64| run.place_of_update((turn as usize).saturating_sub(run.observed.nodes));
     let firsts = tallies.iter().filter_map(|(field, tally)| Some((field, tally.first()?)));

@@ -22,22 +22,27 @@ const STATEMENT: Statement = Statement {
 
 fn check(run: &Run<'_>) -> Result<Outcome, LogError> {
     let trivial = run.observed.instants as u64 - 1;
+    // b takes a message to be used by the next update, and not to wait for a phase that reads it.
+    let routing = asyspa_replay::routing(&run.replayer.rule);
+    let is_used_at_once = routing.phases.iter().all(|phase| phase.reads.len() == routing.channels.len());
     Ok(Outcome::of(|form| {
         let windows = run.bounds.form(form);
         let Some((b2, b)) = windows.b2.zip(windows.b) else {
             return lemma_one::without_bounds(&STATEMENT, form, run);
         };
         let waits = [("b2", "b₂", run.timing.b2, b2), ("b", "b", run.timing.b, b)];
-        let parts = waits.into_iter().filter_map(|(key, name, wait, bound)| {
-            Some(Part {
-                key,
-                name,
-                observed: wait?.value as u64,
-                bound,
-                trivial,
-                place: run.place_of_message(wait?.at),
-            })
-        });
+        let parts = waits.into_iter().take(if is_used_at_once { 2 } else { 1 }).filter_map(
+            |(key, name, wait, bound)| {
+                Some(Part {
+                    key,
+                    name,
+                    observed: wait?.value as u64,
+                    bound,
+                    trivial,
+                    place: run.place_of_message(wait?.at),
+                })
+            },
+        );
         lemma_one::judge(&STATEMENT, form, &parts.collect::<Vec<_>>())
     }))
 }

@@ -77,7 +77,7 @@ fn sparse_logs_still_show_their_bugs() {
     assert_first(&sparse(Bug::ResetWeight, "x y z grad l"), "weight-mismatch", "2", "back to 1");
     assert_first(&sparse(Bug::StepUphill, "x y z step"), "gradient-mismatch", "2", "sign reversed");
     assert_first(&sparse(Bug::Momentum, "x y grad step"), "state-mismatch", "2", "Log z");
-    assert_first(&sparse(Bug::Overwrite, "x z"), "state-mismatch", "2", "messages from node 0");
+    assert_first(&sparse(Bug::Overwrite, "x z"), "state-mismatch", "2", "a message from node 0");
     assert_first(&sparse(Bug::Lose, "id"), "lost-message", "2", "never arrives");
     assert_first(&sparse(Bug::SplitBy(2.0), "y"), "weight-mismatch", "2", "split by 2");
     assert_first(&sparse(Bug::GradientAtW, "x l"), "gradient-mismatch", "2", "the gradient at w");

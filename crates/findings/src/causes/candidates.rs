@@ -37,7 +37,7 @@ pub(super) fn at<'a>(window: &Window<'a>, state: &State<'a>, known: &[Hypothesis
     let senders: BTreeSet<usize> = turn.used.iter().map(|used| used.from).collect();
     for sender in senders.into_iter().take(MOST_SUSPECTS).chain([turn.node]).map(Some).chain([None]) {
         let sends = sender.and_then(|sender| Some(state.nodes[sender].newest.as_ref()?.sends));
-        // A bug may begin between two messages.
+        // The bug may have begun at any of the sender's last few broadcasts.
         let recent = sender.map_or(&[][..], |sender| &state.nodes[sender].recent);
         for change in of_sender(window, sends) {
             let since = [0].iter().chain(recent);
@@ -60,7 +60,7 @@ pub(super) fn at<'a>(window: &Window<'a>, state: &State<'a>, known: &[Hypothesis
     [all, occasional].concat()
 }
 
-/// The bugs that act before the mismatch shows: in an equation whose value is not logged, or in the logging.
+/// The bugs that may act before the mismatch shows: in an equation that is not checked, or in the logging.
 pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
     let (run, rule, variable) = (window.run, window.run.rule(), window.mismatch.variable);
     let mut changes = Vec::new();
@@ -71,7 +71,13 @@ pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
             None => window
                 .start_of(window.mismatch.node)
                 .is_some_and(|start| start.values[equation.variable].is_empty()),
-            Some(_) => !run.logs(equation.variable),
+            // A logged value that is not compared may have served to recover an unlogged one.
+            Some(_) => {
+                !run.logs(equation.variable)
+                    || (phase == window.mismatch.phase
+                        && !window.compared.contains(&equation.variable)
+                        && !matches!(equation.term, Term::Gradient(_) | Term::Rho(_)))
+            }
         });
         for equation in unlogged {
             let target = Target { rule, phase, variable: equation.variable, stepsize: run.setup().stepsize };
@@ -84,12 +90,13 @@ pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
     let pushed = rule.channels().iter().flat_map(|channel| &channel.pushed);
     changes.extend(pushed.map(|&variable| Change::LoggedAfterSplit { variable }));
     let from = window.early.next as u64;
-    changes
-        .into_iter()
-        .flat_map(|change| {
-            [Some(window.mismatch.node), None].map(|node| Hypothesis::new(change.clone(), node, from))
-        })
-        .collect()
+    let node = window.mismatch.node;
+    let at_any_node =
+        |change: Change| [Some(node), None].map(|node| Hypothesis::new(change.clone(), node, from));
+    // A node may have begun to lag while all values were equal.
+    let recent = window.onset.nodes[node].recent.iter().filter(|&&turn| turn >= from);
+    let lags = recent.map(|&turn| Hypothesis::new(Change::AlwaysLate, Some(node), turn));
+    changes.into_iter().flat_map(at_any_node).chain(lags).collect()
 }
 
 /// The edits of the equation of a variable that still fails at a turn, for every node from that turn on.
@@ -106,7 +113,8 @@ pub(super) fn for_the_rest(window: &Window<'_>, (turn, variable): (u64, usize)) 
 fn of_receiver(window: &Window<'_>, state: &State<'_>) -> Vec<Change> {
     use Slip::{Early, Ignored, Late, LoggedTwice, Overtaken, Repeated, Skipped};
     let (rule, node) = (window.run.rule(), window.turn(state.next).node);
-    let mut changes = vec![Change::OwnShareDropped, Change::EqualCoefficients, Change::AlwaysLate];
+    let mut changes =
+        vec![Change::OwnShareDropped, Change::EqualCoefficients, Change::Transposed, Change::AlwaysLate];
     for flag in [true, false] {
         changes.extend([
             Change::Mailbox { overwrites: !flag },
@@ -122,7 +130,9 @@ fn of_receiver(window: &Window<'_>, state: &State<'_>) -> Vec<Change> {
     let earlier_peers = Some(window.early.nodes[node].peers)
         .filter(|&earlier| earlier > 0 && peers.is_some_and(|now| now != earlier));
     changes.extend(peers.into_iter().chain(earlier_peers).map(|peers| Change::WeightInferred { peers }));
-    for &variable in rule.channels().iter().flat_map(|channel| &channel.carries) {
+    for variable in
+        rule.channels().iter().flat_map(|channel| &channel.carries).copied().map(Some).chain([None])
+    {
         changes.extend([Shows::Newest, Shows::Mixed].map(|shows| Change::Live { variable, shows }));
     }
     changes

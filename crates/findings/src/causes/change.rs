@@ -25,8 +25,8 @@ pub(crate) enum Change {
     Divisor { parts: Parts, sent: bool, kept: bool },
     /// The sender sends a variable as it was before its step, or before its whole update.
     Stale { variable: Option<usize>, before_update: bool },
-    /// A message refers to one of the sender's variables, and so shows its later value.
-    Live { variable: usize, shows: Shows },
+    /// A message refers to one of the sender's variables, or to all, and so shows a later value.
+    Live { variable: Option<usize>, shows: Shows },
     /// The receiver keeps only the newest message: of each sender, or of all. With `from`, only that
     /// sender's are affected.
     Overwritten { per_sender: bool, from: Option<usize> },
@@ -43,6 +43,8 @@ pub(crate) enum Change {
     WeightInferred { peers: usize },
     /// The logged shares and weights are not used.
     EqualCoefficients,
+    /// A message gets the share or weight of the link in the other direction.
+    Transposed,
     /// Each message is used one update after its recv is logged.
     AlwaysLate,
     /// One message slips. Which one is found anew at each update that needs it.
@@ -95,6 +97,13 @@ pub(crate) enum Slip {
     LoggedTwice,
 }
 
+impl Slip {
+    /// Whether it changes which send a recv meets, as can only happen on a link without ids.
+    pub fn shifts_link(self) -> bool {
+        matches!(self, Self::Skipped | Self::Overtaken | Self::Repeated | Self::LoggedTwice)
+    }
+}
+
 impl Parts {
     pub fn of(self, sends: usize) -> usize {
         match self {
@@ -119,6 +128,7 @@ impl Change {
             Self::Averaged { .. } => "averaged",
             Self::WeightInferred { .. } => "inferred-weight",
             Self::EqualCoefficients => "equal-coefficients",
+            Self::Transposed => "transposed-weights",
             Self::AlwaysLate | Self::Slip(Slip::Late) => "used-late",
             Self::Slip(Slip::Early) => "used-early",
             Self::Slip(Slip::Ignored) => "ignored-message",
@@ -133,20 +143,31 @@ impl Change {
         }
     }
 
-    /// How much less it says than others that may explain the same. A vaguer one only wins by
-    /// explaining more.
-    pub fn vagueness(&self) -> usize {
+    /// Whether it could imitate many bugs, and so is stated only if it explains more than the others.
+    pub fn is_last_resort(&self) -> bool {
         match self {
-            Self::Slip(Slip::Ignored | Slip::Overtaken) | Self::Misprint { .. } => 2,
-            Self::Equation(edit) if !edit.is_specific => 2,
-            Self::Mailbox { overwrites: true }
-            | Self::Stale { variable: None, .. }
-            | Self::Overwritten { from: Some(_), .. } => 1,
-            _ => 0,
+            Self::Equation(edit) => !edit.is_specific,
+            _ => matches!(self, Self::Slip(Slip::Ignored | Slip::Overtaken) | Self::Misprint { .. }),
         }
     }
 
-    /// Whether the node that has it is the sender of the affected messages.
+    /// Whether a simpler change has the same id, and is stated in its place if both explain as much.
+    pub fn is_variant(&self) -> bool {
+        matches!(
+            self,
+            Self::Mailbox { overwrites: true }
+                | Self::Stale { variable: None, .. }
+                | Self::Live { variable: None, .. }
+                | Self::Overwritten { from: Some(_), .. }
+        )
+    }
+
+    /// Whether it may be combined with another change.
+    pub fn is_plain(&self) -> bool {
+        !self.is_last_resort() && !self.is_variant()
+    }
+
+    /// Whether the bug is in the sender of the affected messages, and not in their receiver.
     pub fn is_the_senders(&self) -> bool {
         matches!(self, Self::Divisor { .. } | Self::Stale { .. })
     }

@@ -1,4 +1,4 @@
-//! The equations that are one slip of the pen away from a rule's own.
+//! The equations that differ from a rule's own in one place, as a typo would make them.
 
 use asyspa_model::Stepsize;
 use asyspa_model::words::number;
@@ -58,7 +58,7 @@ impl Target<'_> {
             let mut sums = self.whole().into_iter().flat_map(Term::parts);
             sums.any(|sum| matches!(sum, Term::Binary(operator, sides) if operator.is_additive() && sides.contains(part)))
         };
-        // A wrong amount of a mixed value is a matter of the messages.
+        // A mixed value that is off by a factor is left to the hypotheses about messages.
         let is_scalable = |part: &Term| match part {
             Term::Binary(operator, _) if operator.is_additive() => false,
             Term::Mixed(..) | Term::Number(_) => false,

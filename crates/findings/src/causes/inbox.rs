@@ -46,7 +46,7 @@ pub(super) struct Link {
     pub last: Option<Envelope>,
     /// Whether a slip has put the recvs out of step with the sends that the log matches them to.
     is_shifted: bool,
-    /// How many of its next messages recvs have taken already.
+    /// How many messages were received before they were posted, and are to be passed over when they are.
     owed: usize,
 }
 
@@ -57,7 +57,7 @@ pub(super) struct Inbox {
     pub previous: Vec<Envelope>,
     /// Messages whose recv is logged, and that wait for the next update.
     pub waiting: Vec<Envelope>,
-    /// Whether it has more to learn from than the log shows.
+    /// Whether its last update used a message whose content is not known.
     pub is_blind: bool,
 }
 
@@ -119,8 +119,7 @@ impl Inbox {
             let slip = slipped
                 .filter(|slipped| slipped.place == place && slipped.slip != Slip::Early)
                 .map(|s| s.slip);
-            let needs_order =
-                matches!(slip, Some(Slip::Skipped | Slip::Overtaken | Slip::Repeated | Slip::LoggedTwice));
+            let needs_order = slip.is_some_and(Slip::shifts_link);
             (!(needs_order && link.has_ids)).then_some(())?;
             link.is_shifted |= needs_order;
             let (taken, slipped) = match slip {
@@ -150,6 +149,11 @@ impl Inbox {
 }
 
 impl Link {
+    /// The newest message that was sent on it.
+    pub fn newest(&self) -> Option<&Envelope> {
+        self.queue.back().or(self.last.as_ref())
+    }
+
     /// The message that was sent at the row `line`, if it is still on its way.
     pub fn sent_at(&self, line: u64) -> Option<&Envelope> {
         self.queue.iter().find(|envelope| envelope.line == line)

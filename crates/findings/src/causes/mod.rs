@@ -3,6 +3,7 @@
 //! A hypothesis is a small [`Change`] to the equations, to the messages or to the log. It stands only
 //! if replaying under it explains the first mismatch and the later ones, and makes no new one.
 
+mod broadcasts;
 mod candidates;
 mod change;
 mod edits;
@@ -49,14 +50,17 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
     let window = Window::around(run, mismatch)?;
     let singles =
         candidates::at(&window, &window.onset, &[]).into_iter().chain(candidates::upstream(&window));
-    let outcomes: Vec<Outcome<'_>> = singles.filter_map(|single| window.test(vec![single])).collect();
+    let mut outcomes: Vec<Outcome<'_>> = Vec::new();
+    for single in singles {
+        if !outcomes.iter().any(|outcome| outcome.makes_needless(&single)) {
+            outcomes.extend(window.test(vec![single]));
+        }
+    }
     let (mut standing, mut partial): (Vec<_>, Vec<_>) =
         outcomes.into_iter().partition(|outcome| outcome.stuck_at.is_none());
     standing.retain(Outcome::convinces);
     if standing.is_empty() {
-        partial.retain(|outcome| {
-            outcome.explained >= LEAST_SHARE && outcome.hypotheses[0].change.vagueness() == 0
-        });
+        partial.retain(|outcome| outcome.explained >= LEAST_SHARE && outcome.hypotheses[0].change.is_plain());
         partial.sort_by_key(|outcome| (std::cmp::Reverse(outcome.explained), outcome.rank()));
         standing.extend(partial.iter().take(FIRST_CHANGES).flat_map(|first| pairs(&window, first)));
     }
@@ -68,16 +72,23 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
     if !completed.is_empty() {
         standing = completed;
     }
-    // A bug that is seen at only one node is not said of all.
-    standing.sort_by_key(|outcome| outcome.hypotheses[0].node.is_none());
+    // Of two forms of one bug, the one that says less is stated: a bug of one node, and not of all.
+    standing.sort_by_key(|outcome| {
+        (outcome.hypotheses[0].change.is_variant(), outcome.hypotheses[0].node.is_none())
+    });
     let mut rivals: Vec<Vec<Statement>> = Vec::new();
     for outcome in &standing {
-        let stated: Vec<Statement> =
-            outcome.hypotheses.iter().filter_map(|each| Statement::of(&window, each)).collect();
-        let is_wider = outcome.hypotheses[0].node.is_none();
+        let stated: Vec<Statement> = outcome
+            .hypotheses
+            .iter()
+            .zip(&outcome.acts)
+            .filter_map(|(each, &acts)| Statement::of(&window, each, acts))
+            .collect();
+        let is_wider = outcome.hypotheses[0].node.is_none() || outcome.hypotheses[0].change.is_variant();
         let repeats = |known: &Vec<Statement>| {
             known.iter().zip(&stated).all(|(a, b)| {
-                a.id == b.id && (is_wider || a.change == b.change) && (is_wider || a.culprit == b.culprit)
+                a.id == b.id
+                    && (is_wider || a.words == b.words || (a.change == b.change && a.culprit == b.culprit))
             })
         };
         if !stated.is_empty() && !rivals.iter().any(repeats) {
@@ -98,7 +109,7 @@ fn pairs<'a>(window: &Window<'a>, first: &Outcome<'a>) -> Vec<Outcome<'a>> {
     let Some(stuck) = &first.stuck_at else { return Vec::new() };
     let seconds = candidates::at(window, stuck, &first.hypotheses).into_iter();
     let id = first.hypotheses[0].change.id();
-    let others = seconds.filter(|second| second.change.vagueness() == 0 && second.change.id() != id);
+    let others = seconds.filter(|second| second.change.is_plain() && second.change.id() != id);
     let outcomes = others.filter_map(|second| window.test(vec![first.hypotheses[0].clone(), second]));
     outcomes
         .filter(|both| {
@@ -118,14 +129,37 @@ fn completed<'a>(window: &Window<'a>, outcome: &Outcome<'a>) -> Option<Outcome<'
 }
 
 impl Outcome<'_> {
-    /// A few weights can fit by chance, and then leave the values that came with them unexplained.
+    /// Whether it explains everything, and `other` is the same bug said of more nodes or of other times.
+    fn makes_needless(&self, other: &Hypothesis) -> bool {
+        let own = &self.hypotheses[0];
+        let is_whole = self.stuck_at.is_none() && self.remaining.is_empty() && self.convinces();
+        is_whole
+            && !own.occasional
+            && own.change == other.change
+            && (own.node == other.node || other.node.is_none())
+    }
+
+    /// Whether the match is unlikely to be chance. Weights are simple fractions, so a few may fit a wrong
+    /// hypothesis, which then leaves the other values of the first update unexplained.
     fn convinces(&self) -> bool {
-        self.digits >= LEAST_DIGITS && (self.clears_onset || self.explained >= 8)
+        let first = &self.hypotheses[0];
+        let least = match &first.change {
+            // A wrong input, such as a logged step, looks like a wrong equation at the update that reads it.
+            Change::Equation(_) if first.occasional => LEAST_SHARE,
+            // Some factor fits any one value.
+            Change::Equation(edit) if !edit.is_specific => 2,
+            _ => 1,
+        };
+        self.digits >= LEAST_DIGITS && self.explained >= if self.clears_onset { least } else { 8 }
     }
 
     /// The lower the better: fewer mismatches left, and then a hypothesis that says more.
     fn rank(&self) -> (usize, usize) {
-        let vagueness = |each: &Hypothesis| usize::from(each.occasional) + each.change.vagueness();
-        (self.remaining.len(), self.hypotheses.iter().map(vagueness).sum())
+        let vagueness = |(each, &acts): (&Hypothesis, &usize)| {
+            // One slip that shifts a link for good says as much as a bug that acts at every update.
+            let is_lasting = acts == 1 && matches!(each.change, Change::Slip(slip) if slip.shifts_link());
+            usize::from(each.occasional && !is_lasting) + 2 * usize::from(each.change.is_last_resort())
+        };
+        (self.remaining.len(), self.hypotheses.iter().zip(&self.acts).map(vagueness).sum())
     }
 }

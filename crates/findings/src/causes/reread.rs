@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::{Change, explain};
 use crate::Evidence;
 
-/// Fewer surplus recvs than this are no habit, and are left to the slips.
+/// Fewer surplus recvs than this are tested one by one, as messages that arrive twice.
 const LEAST: usize = 3;
 /// The copy holds at most so many events, and so many numbers of each variable.
 const MOST_EVENTS: usize = 50_000;

@@ -4,8 +4,8 @@ use asyspa_replay::{Mismatch, peak};
 
 use crate::wording::senders;
 
-/// The node that sends something other than it logs, and at how many broadcasts its receivers agree on
-/// that. Every one of `mismatches` must have a message from it, or be its own.
+/// The node that sends something other than it logs, and the number of broadcasts on whose content its
+/// receivers agree. Each of `mismatches` must be at that node, or use a message from it.
 pub(crate) fn agreed_sender(mismatches: &[Mismatch]) -> Option<(usize, usize)> {
     let suspects = senders(mismatches.first()?).into_iter();
     let explains_all = |&suspect: &usize| {

@@ -88,6 +88,14 @@ impl<'a> State<'a> {
         state
     }
 
+    /// The turns whose broadcasts go into `turn`, and that a bug of the senders could have spoiled.
+    pub fn broadcasts_in(&self, turn: &Turn, bug: &Hypothesis) -> Vec<u64> {
+        let keeps = matches!(bug.change, Change::Divisor { kept: true, .. });
+        let own = self.nodes[turn.node].newest.iter().filter(|_| keeps).map(|own| (turn.node, own.turn));
+        let all = turn.used.iter().map(|used| (used.from, used.turn)).chain(own);
+        all.filter(|&(from, sent)| bug.covers(from) && sent >= bug.sent_since).map(|(_, sent)| sent).collect()
+    }
+
     /// Evaluates a turn, and changes nothing that [`Self::commit`] does not. With `probe`, it does so
     /// under that rule, and keeps the value of that variable.
     pub fn attempt(

@@ -22,7 +22,8 @@ pub(crate) struct Statement {
 }
 
 impl Statement {
-    pub(super) fn of(window: &Window<'_>, hypothesis: &Hypothesis) -> Option<Self> {
+    /// An occasional bug was needed at `acts` updates.
+    pub(super) fn of(window: &Window<'_>, hypothesis: &Hypothesis, acts: usize) -> Option<Self> {
         let (run, node) = (window.run, window.mismatch.node);
         let slipped = match hypothesis.change {
             Change::Slip(_) => {
@@ -36,10 +37,10 @@ impl Statement {
             Some(other) => format!("node {}", run.name(other)),
             None => "every node".to_owned(),
         };
-        let when = if hypothesis.occasional && !matches!(hypothesis.change, Change::Slip(_)) {
-            "at times "
-        } else {
-            ""
+        let when = match hypothesis.change {
+            Change::Slip(_) if acts == 1 => String::new(),
+            _ if hypothesis.occasional => format!("at {} ", count(acts, "update")),
+            _ => String::new(),
         };
         let words = format!("{when}{}", Wording { window, hypothesis, who, message }.words());
         Some(Self {
@@ -47,7 +48,7 @@ impl Statement {
             change: hypothesis.change.clone(),
             culprit: hypothesis.node,
             words,
-            advice: advice(&hypothesis.change),
+            advice: advice(&hypothesis.change).or(message.and_then(|message| ids_advice(window, &message))),
             message,
         })
     }
@@ -70,6 +71,13 @@ fn advice(change: &Change) -> Option<&'static str> {
     })
 }
 
+/// A running sum makes up for a lost message, which without ids looks like a message too many.
+fn ids_advice(window: &Window<'_>, message: &Used) -> Option<&'static str> {
+    (window.run.rule().channels()[message.channel].cumulative && !window.run.has_id(message.line)).then_some(
+        "A lost message looks like this, and is no fault under running sums: log an id on each send and recv.",
+    )
+}
+
 struct Wording<'a> {
     window: &'a Window<'a>,
     hypothesis: &'a Hypothesis,
@@ -90,7 +98,7 @@ impl Wording<'_> {
             }
             Change::Live { variable, shows } => format!(
                 "a message were a reference to its sender's live {}, and not a copy: {who} reads {}",
-                name(variable),
+                variable.map_or("state", |variable| name(variable)),
                 if shows == Shows::Mixed {
                     "the already mixed value of the senders before it"
                 } else {
@@ -119,6 +127,9 @@ impl Wording<'_> {
             Change::EqualCoefficients => {
                 format!("{who} mixed equally, and not with the logged shares or weights")
             }
+            Change::Transposed => format!(
+                "{who} gave each message the share or weight of the link in the other direction: the mixing matrix is transposed"
+            ),
             Change::AlwaysLate => {
                 format!("{who} used each message late, one update after its recv is logged")
             }

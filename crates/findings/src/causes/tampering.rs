@@ -65,14 +65,19 @@ impl Update<'_> {
                 for envelope in &mut self.used {
                     let (from, sender) = (envelope.message.from, &state.nodes[envelope.message.from]);
                     let is_ahead = shows == Shows::Mixed && sender.updates > state.nodes[node].updates;
-                    let mixed =
-                        sender.newest.as_ref().filter(|_| is_ahead).map(|newest| &newest.mixed[variable]);
-                    replace(
-                        self.run,
-                        envelope,
-                        variable,
-                        mixed.unwrap_or(state.replay.network().value(from, variable)),
-                    );
+                    let carried = &rule.channels()[envelope.message.channel].carries;
+                    for &live in
+                        carried.iter().filter(|&&carried| variable.is_none_or(|only| only == carried))
+                    {
+                        let mixed =
+                            sender.newest.as_ref().filter(|_| is_ahead).map(|newest| &newest.mixed[live]);
+                        replace(
+                            self.run,
+                            envelope,
+                            live,
+                            mixed.unwrap_or(state.replay.network().value(from, live)),
+                        );
+                    }
                 }
             }
             Change::Overwritten { per_sender, from } => self.keep_newest(per_sender, from),
@@ -117,6 +122,7 @@ impl Update<'_> {
                     .for_each(|envelope| (envelope.message.share, envelope.message.weight) = (None, None));
                 self.kept = state.nodes[node].newest.as_ref().map(|own| 1.0 / (own.sends + 1) as f64);
             }
+            Change::Transposed => self.transpose(state),
             Change::AlwaysLate => self.inbox.waiting.append(&mut self.used),
             Change::LoggedOffset { variable, by } => {
                 self.turn.to_mut().values[variable].iter_mut().for_each(|entry| *entry -= by)
@@ -139,6 +145,20 @@ impl Update<'_> {
             | Change::Misprint { .. } => {}
         }
         Some(())
+    }
+
+    fn transpose(&mut self, state: &State<'_>) {
+        let node = self.turn.node;
+        let sends = state.nodes[node].newest.as_ref().map_or(0, |own| own.sends);
+        for Envelope { message, .. } in &mut self.used {
+            let links =
+                || state.inboxes[message.from].links.iter().filter(|link| link.channel == message.channel);
+            let back = links().find(|link| link.from == node);
+            let share = back.and_then(|link| link.newest()?.message.share);
+            let weight = back.and_then(|link| link.last.as_ref()?.message.weight);
+            let weight = weight.or(message.weight).unwrap_or(1.0 / (links().count() + 1) as f64);
+            (message.share, message.weight) = (share.or(Some(1.0 / (sends + 1) as f64)), Some(weight));
+        }
     }
 
     fn keep_newest(&mut self, per_sender: bool, from: Option<usize>) {

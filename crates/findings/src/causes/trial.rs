@@ -6,6 +6,7 @@ use asyspa_replay::{Check, Mismatch, Turn};
 use asyspa_rule::Rule;
 use rustc_hash::FxHashMap;
 
+use super::broadcasts::Broadcasts;
 use super::inbox::Slipped;
 use super::state::{Attempt, State};
 use super::{Change, Hypothesis, Slip};
@@ -30,6 +31,8 @@ pub(super) struct Outcome<'a> {
     pub digits: f64,
     /// Whether no value at all mismatches at the first update.
     pub clears_onset: bool,
+    /// For each of the hypotheses that is occasional, at how many updates it was needed.
+    pub acts: Vec<usize>,
     /// The turn and the variable of each mismatch that is left.
     pub remaining: Vec<(u64, usize)>,
 }
@@ -42,6 +45,8 @@ pub(super) struct Window<'a> {
     pub early: State<'a>,
     /// Just before the mismatch.
     pub onset: State<'a>,
+    /// The variables that are compared with their equations at the mismatch's turn.
+    pub compared: Vec<usize>,
     turns: Vec<Turn>,
     /// The digits by which each turn and variable mismatch.
     failures: FxHashMap<(u64, usize), f64>,
@@ -57,12 +62,15 @@ impl<'a> Window<'a> {
             .unwrap_or(0)
             .max(state.next);
         let (mut turns, mut failures, mut saved) = (Vec::new(), FxHashMap::default(), Vec::new());
-        let mut turn = Turn::default();
+        let (mut turn, mut compared) = (Turn::default(), Vec::new());
         for number in state.next..run.end().min(onset + length) {
             saved.extend([first, onset].into_iter().filter(|&mark| mark == number).map(|_| state.clone()));
             run.read(number, &mut turn)?;
             let inbox = std::mem::take(&mut state.inboxes[turn.node]);
             let attempt = state.attempt(run, &turn, inbox, &[], None, None)?;
+            if number == onset {
+                compared.extend(attempt.checks.iter().map(|check| check.variable));
+            }
             if number >= first {
                 let failed = attempt.checks.iter().filter(|check| check.fails());
                 failures.extend(failed.map(|check| ((turn.number, check.variable), digits(check))));
@@ -71,7 +79,7 @@ impl<'a> Window<'a> {
             state.commit(run, &turn, attempt, &[]);
         }
         let [early, onset] = saved.try_into().ok()?;
-        Some(Self { run, mismatch, early, onset, turns, failures, budget: Cell::new(BUDGET) })
+        Some(Self { run, mismatch, early, onset, compared, turns, failures, budget: Cell::new(BUDGET) })
     }
 
     pub fn turn(&self, number: usize) -> &Turn {
@@ -155,6 +163,18 @@ impl<'a> Window<'a> {
         Some((attempt(&acting, slipped)?, acting))
     }
 
+    /// Whether the next turn mismatches if the senders' occasional bugs act on it. False if there are none.
+    fn fails_if_senders_act(&self, state: &mut State<'a>, hypotheses: &[Hypothesis]) -> bool {
+        let is_senders = |each: &Hypothesis| each.occasional && each.change.is_the_senders();
+        hypotheses.iter().any(is_senders) && {
+            let always = hypotheses
+                .iter()
+                .map(|each| Hypothesis { occasional: each.occasional && !is_senders(each), ..each.clone() });
+            self.read(state, &always.collect::<Vec<_>>())
+                .is_some_and(|(attempt, _)| attempt.fails(self.mismatch.variable))
+        }
+    }
+
     /// What the equations of `rule` give the mismatching variable at the onset.
     pub fn computed(&self, rule: &Rule) -> Vec<f64> {
         let mut turn = self.turn(self.onset.next).clone();
@@ -170,7 +190,9 @@ impl<'a> Window<'a> {
         let mut state = if hypotheses[0].from < onset { &self.early } else { &self.onset }.clone();
         self.afford(self.run.nodes()).then_some(())?;
         let is_misprint = matches!(hypotheses[0].change, Change::Misprint { .. });
+        let mut broadcasts = Broadcasts::default();
         let mut outcome = Outcome {
+            acts: vec![0; hypotheses.len()],
             hypotheses,
             stuck_at: None,
             explained: 0,
@@ -179,8 +201,20 @@ impl<'a> Window<'a> {
             remaining: Vec::new(),
         };
         while state.next < self.end() {
-            let (attempt, acting) = self.read(&mut state, &outcome.hypotheses)?;
             let (turn, number) = (self.turn(state.next), state.next as u64);
+            // This comes first, since the replay commits the reading that it evaluated last.
+            let would_fail = self.fails_if_senders_act(&mut state, &outcome.hypotheses);
+            let (attempt, acting) = self.read(&mut state, &outcome.hypotheses)?;
+            for (each, acts) in
+                outcome.hypotheses.iter().zip(&mut outcome.acts).filter(|(each, _)| each.occasional)
+            {
+                let has_acted = acting.iter().any(|other| other.occasional && other.change == each.change);
+                *acts += usize::from(has_acted);
+                if each.change.is_the_senders() && (has_acted || (would_fail && !attempt.fails(variable))) {
+                    broadcasts.note(has_acted, state.broadcasts_in(turn, each));
+                }
+            }
+            (!broadcasts.is_contradictory).then_some(())?;
             for check in &attempt.checks {
                 let failed_before = self.failures.get(&(number, check.variable));
                 if check.variable == variable && check.fails() && (!check.follows || number == onset) {
@@ -195,7 +229,7 @@ impl<'a> Window<'a> {
                 }
             }
             if number == onset {
-                // A hypothesis that only hides the value has explained nothing.
+                // A hypothesis under which the value can no longer be checked has explained nothing.
                 (is_misprint || outcome.explained > 0).then_some(())?;
                 outcome.explained += usize::from(is_misprint);
                 outcome.clears_onset = attempt.failures() == 0;
@@ -211,7 +245,7 @@ pub(crate) fn reach(nodes: usize, dimension: usize) -> (usize, usize) {
     (6 * nodes + 32, LONGEST.max(4 * nodes).min(MOST_NUMBERS / dimension.max(1)).max(2 * nodes))
 }
 
-/// By how many digits a mismatch exceeds its tolerance, up to what one coincidence could give.
+/// By how many digits a mismatch exceeds its tolerance. The cap keeps one lucky match from counting for more.
 fn digits(check: &Check) -> f64 {
     (check.difference / check.tolerance).log10().min(6.0)
 }

@@ -25,7 +25,8 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
 fn with_stable_step(run: &Evidence<'_>, mut found: Diagnosis) -> Diagnosis {
     let limit = || {
         let is_small = run.updates() + run.schedule.messages().len() < SEARCHED_EVENTS;
-        (is_small && !run.fails_replay()).then_some(())?;
+        // After an early stop no step is stable, and a smaller one is not the remedy.
+        (is_small && !run.fails_replay() && !found.details.contains_key("cause")).then_some(())?;
         let of_problem = run.setup.problem.and_then(|problem| Curvature::of(problem, run.updates()).ok());
         let curvature = of_problem.or_else(|| Curvature::uniform(run.nodes(), run.smoothness?).ok())?;
         let trajectory = Trajectory::recorded(run.turns, run.rule(), &run.replayed.steps, usize::MAX).ok()?;

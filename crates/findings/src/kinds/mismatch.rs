@@ -8,6 +8,8 @@ use crate::{Diagnosis, Evidence, Kind, other_rules};
 /// A log that fails from the start at this part of its updates may be of another algorithm. It is well
 /// below 1, since only some updates of an algorithm with phases can be checked under another.
 const NEARLY_EVERY: f64 = 0.4;
+/// Another algorithm shows within this many updates of each node.
+const EARLY_ROUNDS: usize = 16;
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let firsts = first_mismatches(run.rule(), &run.replayed.tallies);
@@ -16,10 +18,12 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let states: Vec<&str> = names
         .filter(|name| matches!(Kind::of_variable(name), Kind::StateMismatch | Kind::WeightMismatch))
         .collect();
-    let fails_throughout = !states.is_empty()
-        && earliest.turn as usize <= 4 * run.nodes() * run.rule().phases().len()
-        && run.replayed.failed_updates as f64 >= NEARLY_EVERY * run.updates() as f64;
-    let may_be_another = !states.is_empty() && (fails_throughout || !run.names_rule);
+    let fails_early = !states.is_empty()
+        && earliest.turn as usize <= EARLY_ROUNDS * run.nodes() * run.rule().phases().len();
+    let fails_throughout =
+        fails_early && run.replayed.failed_updates as f64 >= NEARLY_EVERY * run.updates() as f64;
+    // A log of another algorithm may give so little of what AsySPA needs that few of its updates fail.
+    let may_be_another = fails_throughout || (fails_early && !run.names_rule);
     if let Some(fit) = may_be_another.then(|| other_rules::find(run, &states)).flatten() {
         let mut found = facts(run, earliest);
         found.message += &format!(

@@ -83,10 +83,13 @@ fn follows(cause: &Diagnosis, other: &Diagnosis, is_later: bool) -> bool {
             is_about_values || other.kind.is_message_fault() || other.kind == HeldBroadcast
         }
         UnloggedRecv => is_about_values || other.kind == LostMessage,
-        // Recvs that meet the wrong sends look early, leave a send over, and bring the wrong values.
+        // Once recvs are matched to the wrong sends, they look early, one is left over, and the values differ.
         _ if cause.misaligns && other.misaligns => is_later,
         _ if cause.misaligns
-            && matches!(other.kind, ClockSkew | LostMessage | UnsentMessage | TruncatedLog) =>
+            && matches!(
+                other.kind,
+                ClockSkew | Kind::CoarseClock | LostMessage | UnsentMessage | TruncatedLog
+            ) =>
         {
             !matches!(other.at, crate::At::Line(_))
         }

@@ -2,6 +2,7 @@
 
 use asyspa_model::Time;
 use asyspa_model::words::{count, duration};
+use asyspa_replay::{Bounded, peak};
 use asyspa_rule::Rule;
 
 use crate::{At, Diagnosis, Evidence, Kind};
@@ -10,6 +11,8 @@ use crate::{At, Diagnosis, Evidence, Kind};
 const SILENCE: i64 = 4;
 /// A node has paused when one gap is this many times its usual one, and a fifth of the run.
 const PAUSE: i64 = 50;
+/// Nodes agree when they are this near each other, as a part of how far apart they started.
+const AGREEMENT: f64 = 1e-3;
 
 /// A stretch in which a node does not update, and the others do.
 struct Stall {
@@ -31,6 +34,9 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let Some(first) = stalls.iter().min_by_key(|stall| (stall.resumes, stall.after)) else {
         return Vec::new();
     };
+    if has_finished_averaging(run) {
+        return Vec::new();
+    }
     let around = [first.after.is_some(), first.resumes];
     let message = describe(run.rule(), run.name(first.node), around, first.length, first.others);
     let last_event = run.schedule.last_event(first.node).map_or(At::Nowhere, At::Event);
@@ -38,7 +44,21 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     vec![found.times(stalls.len() as u64).with("seconds", first.length)]
 }
 
-/// The node updates before the stall or not, and after it or not.
+/// Nodes that take no steps may stop whenever they agree.
+fn has_finished_averaging(run: &Evidence<'_>) -> bool {
+    let ends = &run.replayed.ends;
+    let spread = |end: usize| {
+        let pairs = ends.iter().flat_map(|node| node[end].entries().iter().zip(ends[0][end].entries()));
+        peak(pairs.map(|(a, b)| a - b))
+    };
+    !run.rule().takes_gradients()
+        && run.rule().variable("step").is_none()
+        && ends.iter().flatten().all(Bounded::is_known)
+        // Wrong values say nothing of whether the nodes were done.
+&& (spread(1) < AGREEMENT * spread(0) || run.fails_replay())
+}
+
+/// `before` and `after` say whether the node has an update on that side of the stall.
 pub(crate) fn describe(
     rule: &Rule,
     name: &str,

@@ -53,7 +53,11 @@ pub(super) fn missing_senders<'a>(run: &'a Evidence<'_>) -> impl Iterator<Item =
 pub(super) fn outlives_sender(run: &Evidence<'_>, stray: &Stray) -> bool {
     let last = run.schedule.last_event(sender(run, stray));
     let after_the_end = last.is_some_and(|last| run.time_of_event(last) <= run.time_of_event(stray.event()));
-    stray.kind() == StrayKind::Unsent && after_the_end
+    // Without ids, one recv too many also makes the later ones on its link look early.
+    let link = |event: usize| (run.log.events()[event].node(), run.log.events()[event].peer());
+    let is_shifted = run.log.id(stray.event()).is_none()
+        && run.schedule.skew().is_some_and(|skew| link(skew.recv_event) == link(stray.event()));
+    stray.kind() == StrayKind::Unsent && after_the_end && !is_shifted
 }
 
 fn missing_file(run: &Evidence<'_>) -> Option<Diagnosis> {
