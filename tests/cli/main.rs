@@ -3,12 +3,15 @@
 mod audit;
 mod bounds;
 mod demo;
+mod diagnoses;
 mod falsify;
 mod faults;
 mod gsm;
 mod limits;
 mod matrices;
+mod odd_files;
 mod one_pass;
+mod programs;
 mod released;
 mod report;
 mod reproduce;
