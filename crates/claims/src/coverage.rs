@@ -112,7 +112,9 @@ impl<'a> Coverage<'a> {
             .into_iter()
             .filter(|&variable| self.is_principal(variable) && !self.logs(variable));
         let missing = list(missing.map(|variable| self.name(variable)));
-        let (checked, mut gaps) = match (&replayed[..], self.has_values) {
+        // The starts alone leave nothing to check.
+        let has_values = self.has_values && self.logged.iter().any(|&updates| updates > 0);
+        let (checked, mut gaps) = match (&replayed[..], has_values) {
             ([], false) => (
                 format!(
                     "Checked the timing of {size}, but none of their arithmetic: log {missing} for that."
