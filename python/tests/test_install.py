@@ -68,8 +68,7 @@ def test_the_recorder_installs_without_the_command(empty, root):
 @pytest.mark.build
 @pytest.mark.parametrize("url", [False, True], ids=["folder", "git"])
 def test_pip_builds_the_package_from_source(empty, root, url):
-    empty.install(
-        "--config-settings=maturin.build-args=--profile=dev", f"git+{root.as_uri()}" if url else root
-    )
+    unoptimized = "maturin.build-args=--profile=dev --config=profile.dev.opt-level=0"
+    empty.install("--config-settings", unoptimized, f"git+{root.as_uri()}" if url else root)
     script = f"from asyspa_log import Recorder\nimport asyspa\n{RECORD}\nprint(asyspa.audit('run').passed)"
     assert empty.run("python", "-c", script) == "True\n"
