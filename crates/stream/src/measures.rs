@@ -81,14 +81,18 @@ impl Measures {
         Self { rate: Rate::of(rule), per_phase, lowest: (1, 0), highest: 1, ..Self::default() }
     }
 
+    /// Makes room for so many nodes, before any turn of theirs.
+    pub fn grow(&mut self, nodes: usize) {
+        while self.nodes.len() < nodes {
+            self.nodes.push(NodeTiming { counter: 1, ..NodeTiming::default() });
+            self.lowest = (1, 1 + if self.lowest.0 == 1 { self.lowest.1 } else { 0 });
+        }
+    }
+
     /// Takes the next turn.
     #[inline]
     pub fn take(&mut self, merged: &Merged) {
         let turn = &merged.turn;
-        while self.nodes.len() <= turn.node {
-            self.nodes.push(NodeTiming { counter: 1, ..NodeTiming::default() });
-            self.lowest = (1, 1 + if self.lowest.0 == 1 { self.lowest.1 } else { 0 });
-        }
         turn.phase.inspect(|&phase| self.per_phase[phase] += 1);
         let time = merged.row().filter(|_| turn.phase.is_some()).map(|row| self.update(row, merged));
         if !turn.sent.is_empty() {

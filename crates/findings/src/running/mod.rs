@@ -74,6 +74,7 @@ impl<'a> Pass<'a> {
     }
 
     fn advance(&mut self, horizon: Horizon) {
+        self.measures.grow(self.merge.names().len());
         while let Some(merged) = self.merge.next_turn(horizon) {
             self.measures.take(&merged);
             self.strays.take(&merged, self.recent.rule());
