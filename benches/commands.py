@@ -21,7 +21,7 @@ import time
 import timeit
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TypeVar
 
@@ -58,7 +58,9 @@ def write_times(path: Path, nodes: int, updates: int, slowdown: float) -> None:
             # Delays are shorter than the shortest period, so a link's n-th recv is of its n-th send.
             arrivals = ticks + random.integers(period // 50, period // 2, len(ticks))
             blocks += [(ticks, node, 1, peer), (arrivals[arrivals <= end], peer, 2, node)]
-    who, kind, other = np.repeat(np.array([b[1:] for b in blocks], np.int16), [len(b[0]) for b in blocks], 0).T
+    who, kind, other = np.repeat(
+        np.array([b[1:] for b in blocks], np.int16), [len(b[0]) for b in blocks], 0
+    ).T
     columns = {
         "time": np.concatenate([block[0] for block in blocks]) / 1e6,
         "node": who,
@@ -135,6 +137,7 @@ class Bench:
     scratch: Path
     size: float
     repeats: int
+    earlier: Path | None
 
     def scaled(self, count: int) -> int:
         return max(1, round(count * self.size))
@@ -302,6 +305,27 @@ def simulator(bench: Bench) -> Iterator[Row]:
     yield Row(work, str(cost), "", f"{rate:.1f} million a second", "≥ 5 million", rate >= 5)
 
 
+def rule(bench: Bench) -> Iterator[Row]:
+    updates = bench.scaled(8_000_000)
+    flags = ["--nodes", 12, "--graph", "ring:2", "--problem", "quadratic", "--stepsize", 0.001]
+    cost = bench.best("simulate", "--rule", "gradient-tracking", *flags, "--updates", updates)
+    rate = updates / cost.seconds / 1e6
+    work = f"Simulating {updates:,} scalar updates of the rule gradient-tracking"
+    yield Row(work, str(cost), "", f"{rate:.1f} million a second", "≥ 2 million", rate >= 2)
+
+
+def release(bench: Bench) -> Iterator[Row]:
+    if bench.earlier is None:
+        print("skipped release: it needs --earlier", file=sys.stderr)
+        return
+    for kind, log in [("times and ids", bench.times(12, 400_000)), ("values", with_values(bench))]:
+        ours, theirs = bench.audit(log), replace(bench, binary=bench.earlier).audit(log)
+        ratio, baseline = ours.seconds / theirs.seconds, f"the earlier binary: {theirs}"
+        yield Row(
+            f"Audit of the log with {kind}", str(ours), baseline, f"{ratio:.2f}×", "≤ 1.2×", ratio <= 1.2
+        )
+
+
 def gsm(bench: Bench) -> Iterator[Row]:
     steps = bench.scaled(1_000_000)
     cost = bench.best("gsm", "--nodes", 4, "--problem", "abs", "--alpha", 0.75, "--steps", steps, "--json")
@@ -312,7 +336,20 @@ def gsm(bench: Bench) -> Iterator[Row]:
 
 CASES = {
     case.__name__: case
-    for case in (polars, tracking, stream, rows, nodes, vectors, straggler, phi, simulator, gsm)
+    for case in (
+        polars,
+        release,
+        tracking,
+        stream,
+        rows,
+        nodes,
+        vectors,
+        straggler,
+        phi,
+        simulator,
+        rule,
+        gsm,
+    )
 }
 
 
@@ -326,6 +363,7 @@ def main() -> None:
     parser.add_argument(
         "--binary", type=Path, default=os.environ.get("ASYSPA", ROOT / "target/release/asyspa")
     )
+    parser.add_argument("--earlier", type=Path, help="the binary of a release, to compare with")
     parser.add_argument("--scratch", type=Path, default=ROOT / "target/bench-logs", help="keeps the logs")
     options = parser.parse_args()
     if unknown := [name for name in options.cases if name not in CASES]:
@@ -335,7 +373,7 @@ def main() -> None:
     if not options.binary.is_file():
         parser.error(f"{options.binary} is missing: run `cargo build --release`, or give --binary")
     options.scratch.mkdir(parents=True, exist_ok=True)
-    bench = Bench(options.binary.resolve(), options.scratch, options.size, options.repeats)
+    bench = Bench(options.binary.resolve(), options.scratch, options.size, options.repeats, options.earlier)
     print("| work | asyspa | baseline | result | target | met |\n|---|---|---|---|---|---|", flush=True)
     for name in options.cases or CASES:
         for row in CASES[name](bench):

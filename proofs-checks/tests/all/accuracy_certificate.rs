@@ -107,7 +107,8 @@ fn with_declared_constants_it_is_the_best_of_the_windows_by_definition() {
         let (best, certificate) = (bounds.fold(f64::INFINITY, f64::min), audit.certificate.as_ref().unwrap());
         prop_assert!(
             best <= certificate.bound && certificate.bound <= best * (1.0 + 1e-6) + 1e-9,
-            "{best} {certificate:?}"
+            "{best} {certificate:?} {:?}",
+            audit.notes
         );
         prop_assert!(Problem::new(&spec)?.gap(&certificate.point).unwrap() <= certificate.bound);
         Ok(())
