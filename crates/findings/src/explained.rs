@@ -41,6 +41,14 @@ impl Explained {
         if self.has_settled(first.variable) {
             return;
         }
+        // An unexplained fault may have spoiled any value that the replay carries along.
+        let is_computed = first.origins().any(|origin| !origin.logged && origin.line.is_some());
+        if is_computed && self.found.iter().any(|earlier| !earlier.details.contains_key("explained")) {
+            let mut found = facts(run, first);
+            found.message += "\nThis rests on computed values, and so may follow from the earlier mismatch.";
+            self.settled.push(first.variable);
+            return self.found.push(found);
+        }
         let explanation = (self.found.len() < MOST_EXPLAINED).then(|| causes::explain(run, first)).flatten();
         if self.found.is_empty() {
             self.may_be_other_equations =
@@ -119,7 +127,9 @@ fn with_cause(run: &dyn History, mismatch: &Mismatch, explanation: &Explanation)
     match (&first.change, first.message, first.culprit.filter(is_blamed)) {
         (Change::Slip(slip), Some(message), _) => {
             let is_sure = rivals.iter().all(|rival| matches!(rival[0].change, Change::Slip(_)));
-            slipped(run, found, *slip, message, mismatch, is_sure)
+            let receiver = first.culprit.unwrap_or(mismatch.node);
+            let rows = [Some(message.line), mismatch.line].into_iter().flatten();
+            slipped(run, found.with_events(rows.map(|row| row as usize)), *slip, message, receiver, is_sure)
         }
         (.., Some(culprit)) => found.blaming(culprit).with_peer(mismatch.node),
         _ => found,
@@ -133,23 +143,20 @@ fn slipped(
     found: Diagnosis,
     slip: Slip,
     message: Used,
-    mismatch: &Mismatch,
+    receiver: usize,
     is_sure: bool,
 ) -> Diagnosis {
-    let rows = [Some(message.line), mismatch.line].into_iter().flatten();
-    let mut found = found.with_events(rows.map(|row| row as usize)).with_peer(message.from);
+    let mut found = found.with_peer(message.from);
     found.misaligns = !run.has_id(message.line) && !matches!(slip, Slip::Late | Slip::Ignored);
     match slip {
         _ if !is_sure => found,
         Slip::Skipped if run.rule().channels()[message.channel].needs_each_message_once() => {
             let at = At::Row { line: message.line, node: message.from };
-            Diagnosis { kind: Kind::LostMessage, at, count: 1, ..found }.with_peer(mismatch.node)
+            Diagnosis { kind: Kind::LostMessage, at, count: 1, ..found }.with_peer(receiver)
         }
         Slip::Repeated | Slip::LoggedTwice => Diagnosis {
             kind: Kind::DuplicateMessage,
-            at: run
-                .recv_line(&message)
-                .map_or(found.at.clone(), |line| At::Row { line, node: mismatch.node }),
+            at: run.recv_line(&message).map_or(found.at.clone(), |line| At::Row { line, node: receiver }),
             count: 1,
             ..found
         },

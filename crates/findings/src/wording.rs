@@ -51,10 +51,7 @@ pub(crate) fn describe_mismatch(mismatch: &Mismatch, rule: &Rule, source: &dyn S
     };
     let variable = &rule.variables()[mismatch.variable];
     let at = mismatch.line.map_or(At::Nowhere, |line| At::Row { line, node: mismatch.node });
-    let origins = mismatch
-        .operands
-        .iter()
-        .flat_map(|operand| operand.contributions.iter().map(|part| part.origin).chain([operand.origin]));
+
     let is_count = rule.counters()[mismatch.variable];
     let json = |entries: &[f64]| match *entries {
         [count] if is_count && count >= 0.0 && count.fract() == 0.0 => serde_json::json!(count as u64),
@@ -63,7 +60,7 @@ pub(crate) fn describe_mismatch(mismatch: &Mismatch, rule: &Rule, source: &dyn S
         _ => serde_json::json!(entries),
     };
     let diagnosis = Diagnosis::new(Kind::of_variable(variable), at, facts.headline() + &facts.equation())
-        .with_events(origins.filter_map(|origin| Some(origin.line? as usize)))
+        .with_events(mismatch.origins().filter_map(|origin| Some(origin.line? as usize)))
         .with("variable", variable)
         .with("expected", json(&mismatch.expected))
         .with("logged", json(&mismatch.logged))

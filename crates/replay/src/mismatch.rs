@@ -92,6 +92,13 @@ pub(crate) fn first_entries(value: &Bounded) -> Vec<f64> {
 }
 
 impl Mismatch {
+    /// Where each value that went into it comes from, the terms of mixed values included.
+    pub fn origins(&self) -> impl Iterator<Item = Origin> {
+        self.operands
+            .iter()
+            .flat_map(|operand| operand.contributions.iter().map(|part| part.origin).chain([operand.origin]))
+    }
+
     /// Notes both values, and where they differ by more than `allowed`.
     pub(crate) fn compare(&mut self, logged: &Bounded, expected: &Bounded, allowed: f64) {
         (self.logged, self.expected) = (first_entries(logged), first_entries(expected));

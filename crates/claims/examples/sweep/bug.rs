@@ -74,7 +74,7 @@ impl Bug {
             Self::Fault(FaultKind::LostMessage) => &["skipped-message", "used-early"],
             Self::Fault(FaultKind::DuplicateMessage) => &["repeated-message"],
             // With one out-neighbour, dividing by their number is not dividing.
-            Self::Fault(FaultKind::WrongDegree) => &["wrong-divisor", "undivided"],
+            Self::Fault(FaultKind::WrongDegree) => &["wrong-divisor", "undivided", "sent-value"],
             Self::Fault(FaultKind::UndividedSend) => &["undivided", "sent-value"],
             Self::Fault(FaultKind::StaleMessage | FaultKind::SentBeforeStep) => {
                 &["stale-value", "sent-value"]

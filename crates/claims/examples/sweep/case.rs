@@ -160,7 +160,7 @@ impl Case {
         }
     }
 
-    /// Each rule that has `equation` in place of an update of the same variable.
+    /// Each rule that has `equation` in place of one of the same variable.
     pub fn edited(&self, equation: &str) -> Vec<Rule> {
         let Some((variable, term)) = equation.split_once(" = ") else { return Vec::new() };
         let (source, start) = (self.source(), format!("\n{variable} = \""));
@@ -168,8 +168,18 @@ impl Case {
             let (before, rest) = source.split_at(at + start.len());
             format!("{before}{term}{}", &rest[rest.find('"')?..]).parse().ok()
         };
-        let updates = source.match_indices(&start).filter(|(at, _)| source[..*at].contains("[update"));
-        updates.filter_map(edit).map(|rule| self.with_constants(rule)).collect()
+        // In another phase, the equation may read what is not there.
+        let inputs = |rule: &Rule| -> usize {
+            (0..rule.phases().len()).map(Some).chain([None]).map(|phase| rule.inputs(phase).len()).sum()
+        };
+        let own = inputs(&self.followed());
+        let pulls = |rule: &Rule| rule.channels().iter().any(|channel| !channel.pulled.is_empty());
+        source
+            .match_indices(&start)
+            .filter_map(edit)
+            .filter(|rule| inputs(rule) == own && (pulls(rule) || self.weights == Weights::Equal))
+            .map(|rule| self.with_constants(rule))
+            .collect()
     }
 
     fn with_constants(&self, mut rule: Rule) -> Rule {

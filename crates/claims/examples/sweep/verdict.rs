@@ -138,7 +138,12 @@ fn states_the_typo(case: &Case, finding: &Finding) -> bool {
 
 /// Whether nodes that follow an equation which the finding quotes leave the same log, to its rounding.
 fn states_an_equivalent(case: &Case, trial: &Trial, finding: &Finding) -> bool {
-    let (own, tolerance) = (values(trial), if case.logging.format == Format::Double { 1e-9 } else { 1e-4 });
+    let own = values(trial);
+    let tolerance = match case.logging.format {
+        Format::Double => 1e-9,
+        Format::FourDecimals => 3e-4,
+        _ => 1e-4,
+    };
     let quoted = finding.message.split("computed `").skip(1).filter_map(|rest| Some(rest.split_once('`')?.0));
     quoted
         .flat_map(|equation| case.edited(equation))

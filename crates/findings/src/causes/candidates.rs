@@ -14,6 +14,8 @@ use super::{Change, Hypothesis, Slip};
 
 /// So many of an update's senders, and of the other nodes' functions, are suspected.
 const MOST_SUSPECTS: usize = 16;
+/// A bug that acts on unlogged values is taken to have begun within so many of its node's turns.
+const EARLIER_TURNS: usize = 4;
 
 /// The bugs that could first act at the next turn of `state`, and that explain that turn together
 /// with those `known` already.
@@ -53,7 +55,7 @@ pub(super) fn at<'a>(window: &Window<'a>, state: &State<'a>, known: &[Hypothesis
         attempt.is_some_and(|(attempt, _)| !attempt.fails(window.mismatch.variable))
     });
     let is_steady = |each: &&Hypothesis| {
-        !each.occasional && !matches!(each.change, Change::Misprint { .. } | Change::AlwaysLate)
+        !each.occasional && !each.change.is_last_resort() && each.change != Change::AlwaysLate
     };
     let occasional: Vec<_> =
         all.iter().filter(is_steady).map(|each| Hypothesis { occasional: true, ..each.clone() }).collect();
@@ -97,6 +99,50 @@ pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
     let recent = window.onset.nodes[node].recent.iter().filter(|&&turn| turn >= from);
     let lags = recent.map(|&turn| Hypothesis::new(Change::AlwaysLate, Some(node), turn));
     changes.into_iter().flat_map(at_any_node).chain(lags).collect()
+}
+
+/// The bugs of the messages that act some updates before the mismatch, on a value that is not logged.
+pub(super) fn earlier_messages(window: &Window<'_>) -> Vec<Hypothesis> {
+    let (node, state, from) = (window.mismatch.node, &window.onset, window.early.next as u64);
+    let mut origins = window.mismatch.origins();
+    if !origins.any(|origin| !origin.logged && origin.line.is_some() && origin.line != window.mismatch.line) {
+        return Vec::new();
+    }
+    let mut suspects = vec![node];
+    for other in state.inboxes[node].links.iter().map(|link| link.from).chain(0..window.run.nodes()) {
+        if suspects.len() < MOST_SUSPECTS && !suspects.contains(&other) {
+            suspects.push(other);
+        }
+    }
+    let receivers =
+        of_receiver(window, state).into_iter().filter(|change| !matches!(change, Change::Slip(_)));
+    let changes: Vec<Change> = receivers.chain(of_sender(window, None)).collect();
+    let mut all = Vec::new();
+    for suspect in suspects {
+        for &turn in
+            state.nodes[suspect].recent.iter().rev().take(EARLIER_TURNS).filter(|&&turn| turn >= from)
+        {
+            all.extend(changes.iter().map(|change| {
+                let sent_since = if change.is_the_senders() { turn } else { 0 };
+                Hypothesis { sent_since, ..Hypothesis::new(change.clone(), Some(suspect), turn) }
+            }));
+            for (place, _) in window
+                .turn(turn as usize)
+                .used
+                .iter()
+                .enumerate()
+                .filter(|(_, used)| !window.run.has_id(used.line))
+            {
+                all.extend(
+                    [Slip::Skipped, Slip::Repeated]
+                        .map(|slip| Hypothesis::slip_at(slip, suspect, turn, place)),
+                );
+            }
+        }
+        all.extend(changes.iter().map(|change| Hypothesis::new(change.clone(), Some(suspect), from)));
+    }
+    all.extend(changes.into_iter().map(|change| Hypothesis::new(change, None, from)));
+    all
 }
 
 /// The edits of the equation of a variable that still fails at a turn, for every node from that turn on.
@@ -189,12 +235,14 @@ fn of_equations(window: &Window<'_>) -> Vec<Edit> {
     edits
 }
 
-/// A bug multiplies by a number that someone wrote, or divides by a count.
+/// A bug multiplies by a number that someone wrote, or divides by a count. The roundest comes first.
 fn round_numbers_near(factor: f64) -> Vec<f64> {
     let rounded = |digits: usize| format!("{factor:.digits$e}").parse().unwrap_or(f64::NAN);
-    let mut numbers = vec![rounded(0), rounded(1), rounded(2), 1.0 / (1.0 / factor).round()];
-    numbers.retain(|number| number.is_normal() && *number != 1.0 && (number / factor - 1.0).abs() < 0.01);
-    numbers.sort_by(f64::total_cmp);
+    let mut numbers = vec![rounded(0), 1.0 / (1.0 / factor).round(), rounded(1), rounded(2)];
+    // A factor very near 1 imitates any small offset of a value that hardly moves.
+    numbers.retain(|number| {
+        number.is_normal() && (number - 1.0).abs() > 0.009 && (number / factor - 1.0).abs() < 0.01
+    });
     numbers.dedup();
     numbers
 }

@@ -16,6 +16,8 @@ pub(crate) struct Hypothesis {
     pub sent_since: u64,
     /// Whether it acts only on the updates that mismatch without it, as a race does.
     pub occasional: bool,
+    /// For a slip that happens once, at the turn `from`, which of that update's recvs it strikes.
+    pub place: Option<usize>,
 }
 
 /// A small change to the messages, to the equations or to the log.
@@ -177,7 +179,12 @@ impl Hypothesis {
     /// A bug that acts at every update of `node`, from a turn on.
     pub fn new(change: Change, node: Option<usize>, from: u64) -> Self {
         let occasional = matches!(change, Change::Slip(_));
-        Self { change, node, from, sent_since: 0, occasional }
+        Self { change, node, from, sent_since: 0, occasional, place: None }
+    }
+
+    /// A slip at one recv of an update whose values do not show it.
+    pub fn slip_at(slip: Slip, node: usize, turn: u64, place: usize) -> Self {
+        Self { occasional: false, place: Some(place), ..Self::new(Change::Slip(slip), Some(node), turn) }
     }
 
     pub fn covers(&self, node: usize) -> bool {

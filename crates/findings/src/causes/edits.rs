@@ -11,7 +11,10 @@ pub(crate) struct Edit {
     pub equation: String,
     /// What the change amounts to, if there is more to say than the equation does.
     pub meaning: Option<String>,
+    /// Whether it is a well-known mistake.
     pub is_specific: bool,
+    /// For an edit that scales a part of the equation, the variable and the number of that part.
+    pub scales: Option<(usize, usize)>,
 }
 
 impl PartialEq for Edit {
@@ -64,7 +67,12 @@ impl Target<'_> {
             Term::Mixed(..) | Term::Number(_) => false,
             _ => self.whole() == Some(part) || is_summand(part),
         };
-        self.replacing(|part| if is_scalable(part) { vec![scaled(part)] } else { Vec::new() })
+        let edits = self.replacing(|part| if is_scalable(part) { vec![scaled(part)] } else { Vec::new() });
+        edits
+            .into_iter()
+            .enumerate()
+            .map(|(part, edit)| Edit { scales: Some((self.variable, part)), ..edit })
+            .collect()
     }
 
     fn whole(&self) -> Option<&Term> {
@@ -80,6 +88,7 @@ impl Target<'_> {
                 equation,
                 meaning,
                 is_specific,
+                scales: None,
             })
         };
         rewrites(whole, &swaps).into_iter().filter_map(edit).collect()

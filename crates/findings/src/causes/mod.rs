@@ -50,15 +50,18 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
     let window = Window::around(run, mismatch)?;
     let singles =
         candidates::at(&window, &window.onset, &[]).into_iter().chain(candidates::upstream(&window));
-    let mut outcomes: Vec<Outcome<'_>> = Vec::new();
-    for single in singles {
-        if !outcomes.iter().any(|outcome| outcome.makes_needless(&single)) {
-            outcomes.extend(window.test(vec![single]));
-        }
+    let mut outcomes = Vec::new();
+    test_each(&window, singles, &mut outcomes);
+    // An edit can imitate what a wrong message did to an unlogged value.
+    let is_of_messages = |outcome: &Outcome<'_>| {
+        outcome.stuck_at.is_none() && !matches!(outcome.hypotheses[0].change, Change::Equation(_))
+    };
+    if !outcomes.iter().any(is_of_messages) {
+        test_each(&window, candidates::earlier_messages(&window), &mut outcomes);
     }
     let (mut standing, mut partial): (Vec<_>, Vec<_>) =
         outcomes.into_iter().partition(|outcome| outcome.stuck_at.is_none());
-    standing.retain(Outcome::convinces);
+    standing.retain(|outcome| outcome.convinces(&window));
     if standing.is_empty() {
         partial.retain(|outcome| outcome.explained >= LEAST_SHARE && outcome.hypotheses[0].change.is_plain());
         partial.sort_by_key(|outcome| (std::cmp::Reverse(outcome.explained), outcome.rank()));
@@ -87,8 +90,18 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
         let is_wider = outcome.hypotheses[0].node.is_none() || outcome.hypotheses[0].change.is_variant();
         let repeats = |known: &Vec<Statement>| {
             known.iter().zip(&stated).all(|(a, b)| {
-                a.id == b.id
-                    && (is_wider || a.words == b.words || (a.change == b.change && a.culprit == b.culprit))
+                match (&a.change, &b.change) {
+                    // Of two factors that fit, the rounder one comes first.
+                    (Change::Equation(a), Change::Equation(b)) => {
+                        a == b || (a.scales.is_some() && a.scales == b.scales)
+                    }
+                    _ => {
+                        a.id == b.id
+                            && (is_wider
+                                || a.words == b.words
+                                || (a.change == b.change && a.culprit == b.culprit))
+                    }
+                }
             })
         };
         if !stated.is_empty() && !rivals.iter().any(repeats) {
@@ -104,6 +117,18 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
     })
 }
 
+fn test_each<'a>(
+    window: &Window<'a>,
+    singles: impl IntoIterator<Item = Hypothesis>,
+    outcomes: &mut Vec<Outcome<'a>>,
+) {
+    for single in singles {
+        if !outcomes.iter().any(|outcome| outcome.makes_needless(&single, window)) {
+            outcomes.extend(window.test(vec![single]));
+        }
+    }
+}
+
 /// The hypotheses that take over where `first` stops explaining.
 fn pairs<'a>(window: &Window<'a>, first: &Outcome<'a>) -> Vec<Outcome<'a>> {
     let Some(stuck) = &first.stuck_at else { return Vec::new() };
@@ -113,7 +138,9 @@ fn pairs<'a>(window: &Window<'a>, first: &Outcome<'a>) -> Vec<Outcome<'a>> {
     let outcomes = others.filter_map(|second| window.test(vec![first.hypotheses[0].clone(), second]));
     outcomes
         .filter(|both| {
-            both.stuck_at.is_none() && both.convinces() && both.explained >= first.explained + LEAST_SHARE
+            both.stuck_at.is_none()
+                && both.convinces(window)
+                && both.explained >= first.explained + LEAST_SHARE
         })
         .collect()
 }
@@ -130,9 +157,9 @@ fn completed<'a>(window: &Window<'a>, outcome: &Outcome<'a>) -> Option<Outcome<'
 
 impl Outcome<'_> {
     /// Whether it explains everything, and `other` is the same bug said of more nodes or of other times.
-    fn makes_needless(&self, other: &Hypothesis) -> bool {
+    fn makes_needless(&self, other: &Hypothesis, window: &Window<'_>) -> bool {
         let own = &self.hypotheses[0];
-        let is_whole = self.stuck_at.is_none() && self.remaining.is_empty() && self.convinces();
+        let is_whole = self.stuck_at.is_none() && self.remaining.is_empty() && self.convinces(window);
         is_whole
             && !own.occasional
             && own.change == other.change
@@ -141,16 +168,21 @@ impl Outcome<'_> {
 
     /// Whether the match is unlikely to be chance. Weights are simple fractions, so a few may fit a wrong
     /// hypothesis, which then leaves the other values of the first update unexplained.
-    fn convinces(&self) -> bool {
+    fn convinces(&self, window: &Window<'_>) -> bool {
         let first = &self.hypotheses[0];
         let least = match &first.change {
-            // A wrong input, such as a logged step, looks like a wrong equation at the update that reads it.
-            Change::Equation(_) if first.occasional => LEAST_SHARE,
-            // Some factor fits any one value.
-            Change::Equation(edit) if !edit.is_specific => 2,
+            // Some edit fits one value, even one that every node has, so it must hold at a second update too.
+            Change::Equation(edit) if !edit.is_specific => {
+                usize::from(window.mismatch.phase.is_some())
+                    + if first.node.is_some() { 1 } else { window.run.nodes() }
+            }
             _ => 1,
         };
-        self.digits >= LEAST_DIGITS && self.explained >= if self.clears_onset { least } else { 8 }
+        // A wrong input, such as a logged step, looks like a wrong equation at the updates that read it.
+        let is_doubtful = matches!(first.change, Change::Equation(_))
+            && (first.occasional || window.reads_unchecked_value());
+        let least = if is_doubtful { least.max(LEAST_SHARE) } else { least };
+        self.digits >= LEAST_DIGITS && self.explained >= if self.clears_onset { least } else { least.max(8) }
     }
 
     /// The lower the better: fewer mismatches left, and then a hypothesis that says more.

@@ -50,6 +50,8 @@ fn reading(mismatch: &Mismatch, suspect: usize) -> Option<Reading> {
         .as_ref()
         .filter(|residual| peak(residual.entries.iter().copied()) > 10.0 * residual.error)?;
     let contributions = mismatch.operands[residual.operand].contributions.iter();
+    // A computed value may be wrong already, through any node's fault.
+    contributions.clone().all(|part| part.origin.logged).then_some(())?;
     let mut own = contributions.filter(|part| part.message.is_some_and(|(from, _)| from == suspect));
     let (Some(part), None) = (own.next(), own.next()) else { return None };
     Some(Reading {

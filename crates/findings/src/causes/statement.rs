@@ -26,12 +26,14 @@ impl Statement {
     pub(super) fn of(window: &Window<'_>, hypothesis: &Hypothesis, acts: usize) -> Option<Self> {
         let (run, node) = (window.run, window.mismatch.node);
         let slipped = match hypothesis.change {
-            Change::Slip(_) => {
+            Change::Slip(_) if hypothesis.occasional => {
                 window.read(&mut window.onset.clone(), std::slice::from_ref(hypothesis))?.0.affected
             }
             _ => None,
         };
-        let message = slipped.map(|envelope| envelope.as_used());
+        let fixed = || window.turn(hypothesis.from as usize).used.get(hypothesis.place?).copied();
+        let message =
+            slipped.map(|envelope| envelope.as_used()).or_else(|| hypothesis.place.and_then(|_| fixed()));
         let who = match hypothesis.node {
             Some(own) if own == node && !hypothesis.change.is_the_senders() => "it".to_owned(),
             Some(other) => format!("node {}", run.name(other)),
@@ -199,6 +201,8 @@ impl Wording<'_> {
 
     fn slip(&self, slip: Slip) -> String {
         let run = self.window.run;
+        let who = if self.hypothesis.place.is_some() { &self.who } else { "it" };
+        let to = if who == "it" { String::new() } else { format!(" to {who}") };
         let from =
             self.message.map(|message| format!(" from node {}", run.name(message.from))).unwrap_or_default();
         match slip {
@@ -206,12 +210,12 @@ impl Wording<'_> {
             Slip::Early => format!("it also used a message{from} whose recv is logged later or not at all"),
             Slip::Ignored => format!("it ignored a message{from} whose recv it logs"),
             Slip::Skipped => {
-                format!("a message{from} were lost, or else overtaken, and the next came in its place")
+                format!("a message{from}{to} were lost, or else overtaken, and the next came in its place")
             }
             Slip::Overtaken => {
                 format!("a message{from} were overtaken by the next, which is no fault of the run")
             }
-            Slip::Repeated => format!("it received a message{from} a second time"),
+            Slip::Repeated => format!("{who} received a message{from} a second time"),
             Slip::LoggedTwice => format!("it logged a message{from} a second time, and used it once"),
         }
     }

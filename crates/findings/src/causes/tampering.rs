@@ -34,6 +34,12 @@ impl Update<'_> {
         if !(hypothesis.covers(node) || hypothesis.change.is_the_senders()) {
             return Some(());
         }
+        // A start has no messages, and nothing that it kept.
+        if self.turn.phase.is_none()
+            && !matches!(hypothesis.change, Change::LoggedOffset { .. } | Change::Misprint { .. })
+        {
+            return Some(());
+        }
         let is_affected = |from: usize, turn: u64| hypothesis.covers(from) && turn >= hypothesis.sent_since;
         let is_read = |envelope: &&Envelope| read.contains(&envelope.message.channel);
         match hypothesis.change {
@@ -91,6 +97,14 @@ impl Update<'_> {
                 let renewed: Vec<_> = self.used.iter().map(slot).collect();
                 let last = self.inbox.links.iter().filter_map(|link| link.last.as_ref()).filter(is_read);
                 self.used.extend(last.filter(|last| !renewed.contains(&slot(last))).cloned());
+                // The mailbox is left with the last message to arrive, which need not be the last sent.
+                let mut arrivals = self.used[..renewed.len()].to_vec();
+                arrivals.sort_by_key(|envelope| self.run.arrival(envelope.sender.turn, envelope.line));
+                for envelope in arrivals {
+                    let link =
+                        self.inbox.links.iter_mut().find(|link| (link.from, link.channel) == slot(&envelope));
+                    link?.last = Some(envelope);
+                }
                 if overwrites {
                     self.keep_newest(true, None);
                 }
@@ -127,7 +141,7 @@ impl Update<'_> {
             Change::LoggedOffset { variable, by } => {
                 self.turn.to_mut().values[variable].iter_mut().for_each(|entry| *entry -= by)
             }
-            Change::LoggedAfterSplit { variable } if self.turn.phase.is_some() => {
+            Change::LoggedAfterSplit { variable } => {
                 let sent =
                     || self.turn.sent.iter().filter(|sent| Some(sent.channel) == rule.channel_of(variable));
                 let equal = 1.0 / (sent().count() + 1) as f64;
@@ -138,11 +152,7 @@ impl Update<'_> {
                 self.turn.to_mut().values[variable].clear()
             }
             // These act where the messages are taken out, where the equations are evaluated, or not at this turn.
-            Change::Slip(_)
-            | Change::Equation(_)
-            | Change::Function { .. }
-            | Change::LoggedAfterSplit { .. }
-            | Change::Misprint { .. } => {}
+            Change::Slip(_) | Change::Equation(_) | Change::Function { .. } | Change::Misprint { .. } => {}
         }
         Some(())
     }

@@ -91,6 +91,13 @@ impl<'a> Window<'a> {
         self.turns.iter().find(|turn| turn.node == node && turn.phase.is_none())
     }
 
+    /// Whether the failing equation of an update reads a logged value that nothing checks.
+    pub fn reads_unchecked_value(&self) -> bool {
+        let logged = self.mismatch.operands.iter().filter(|operand| operand.origin.logged);
+        let mut read = logged.filter_map(|operand| operand.term.variable());
+        self.mismatch.phase.is_some() && read.any(|variable| self.run.tallies()[variable].compared == 0)
+    }
+
     fn end(&self) -> usize {
         self.early.next + self.turns.len()
     }
@@ -132,7 +139,12 @@ impl<'a> Window<'a> {
             self.afford(1).then_some(())?;
             state.attempt(self.run, turn, state.inboxes[turn.node].clone(), acting, slipped, None)
         };
-        let plain = attempt(&steady, None)?;
+        let fixed =
+            steady.iter().filter(|each| each.from == turn.number).find_map(|each| match each.change {
+                Change::Slip(slip) => Some(Slipped { slip, place: each.place? }),
+                _ => None,
+            });
+        let plain = attempt(&steady, fixed)?;
         let variable = self.mismatch.variable;
         if !plain.fails(variable) {
             return Some((plain, steady));
@@ -143,7 +155,11 @@ impl<'a> Window<'a> {
             let slips: Vec<Option<Slipped>> = match hypothesis.change {
                 Change::Slip(slip) => {
                     let places = if slip == Slip::Early { plain.inbox.links.len() } else { turn.used.len() };
-                    (0..places.min(MOST_PLACES)).map(|place| Some(Slipped { slip, place })).collect()
+                    // Where several fit, the first is taken. A recv too many meets a send that is too new.
+                    let newest_first = matches!(slip, Slip::Repeated | Slip::LoggedTwice);
+                    let ordered =
+                        (0..places).map(|place| if newest_first { places - 1 - place } else { place });
+                    ordered.take(MOST_PLACES).map(|place| Some(Slipped { slip, place })).collect()
                 }
                 _ => vec![None],
             };
@@ -159,7 +175,7 @@ impl<'a> Window<'a> {
             }
         }
         // The replay commits whichever reading it evaluated last.
-        let (acting, slipped) = best.map_or((steady, None), |(_, acting, slipped)| (acting, slipped));
+        let (acting, slipped) = best.map_or((steady, fixed), |(_, acting, slipped)| (acting, slipped));
         Some((attempt(&acting, slipped)?, acting))
     }
 

@@ -95,7 +95,9 @@ fn stopped(run: &Evidence<'_>, node: usize, usual_gap: i64) -> Option<Stall> {
     let length = schedule.time_of(schedule.instants()) - since;
     let own_gap = run.timing.longest_gaps[node].map_or(0, |gap| gap.value.nanos());
     let others = run.updates() - after.map_or(0, |update| update + 1);
-    is_silence(length, own_gap.max(usual_gap)).then_some(Stall {
+    // A clock that was shifted may still be off by as much as a delay.
+    let doubt = schedule.skew().and(run.longest_delay()).unwrap_or_default();
+    is_silence(length - doubt, own_gap.max(usual_gap)).then_some(Stall {
         node,
         after,
         length,
