@@ -159,7 +159,10 @@ fn a_half_written_line_and_a_silent_rank_raise_nothing() {
 #[test]
 fn a_peer_that_has_no_file_yet_raises_nothing() {
     let sandbox = Sandbox::new();
-    sandbox.write("job/rank0.csv", "time,node,event,peer\n0,0,init,\n1,0,send,1\n2,0,update,\n3,0,recv,2\n4,0,update,\n");
+    sandbox.write(
+        "job/rank0.csv",
+        "time,node,event,peer\n0,0,init,\n1,0,send,1\n2,0,update,\n2,0,send,1\n3,0,recv,2\n4,0,update,\n",
+    );
     let (told, report) = one_pass(&sandbox, "--follow job --idle 1");
     assert_eq!((told.len(), &report["observed"]["nodes"]), (0, &json!(3)));
 }

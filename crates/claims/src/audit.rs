@@ -112,7 +112,7 @@ const PROBED_UPDATES: usize = 50_000;
 
 /// Audits one run. The result is the same for any number of threads.
 pub fn audit(log: &EventLog, options: &Options) -> Result<Audit, AuditError> {
-    let (audit, schedule) = Run::with(log, options, Audit::of)?;
+    let (audit, schedule) = Run::with_work(log, options, |measures| _ = measures.contraction(), Audit::of)?;
     Ok(Audit { schedule, ..audit })
 }
 
@@ -130,8 +130,8 @@ impl Audit {
     /// All but the schedule, which the run borrows.
     fn of(mut run: Run<'_>) -> Result<Self, AuditError> {
         // Several claims share each of these, and none should wait for it or repeat it.
-        let ((objective, channels), (certificate, _)) = rayon::join(
-            || rayon::join(|| objective_weights(&run), || rates(&run)),
+        let (objective, (certificate, _)) = rayon::join(
+            || objective_weights(&run),
             || rayon::join(|| run.certificate().cloned(), || run.follows_asyspa() && run.descent().is_ok()),
         );
         let outcomes: Vec<_> = claims::ALL.par_iter().filter_map(|claim| claim.check_log(&run)).collect();
@@ -168,7 +168,7 @@ impl Audit {
             bounds: run.bounds,
             final_states: run.timing.last_updates.iter().enumerate().filter_map(final_state).collect(),
             contraction: mixing.contraction().clone(),
-            channels,
+            channels: rates(&run),
             certificate: certificate?.ok(),
             step_weights: by_name(run.step_sums.iter().flat_map(|sums| sums.weights()).collect()),
             objective_weights: objective.ok().map(by_name),
@@ -200,7 +200,7 @@ fn objective_weights(run: &Run<'_>) -> Result<Vec<f64>, Option<String>> {
 }
 
 fn rates(run: &Run<'_>) -> Vec<ChannelRates> {
-    let rates = run.channels.par_iter().map(|(channel, own)| {
+    let rates = run.channels.iter().map(|(channel, own)| {
         let contraction = own.as_ref().unwrap_or(&run.whole).contraction();
         ChannelRates {
             channel: channel.name.clone(),

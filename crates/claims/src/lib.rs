@@ -27,6 +27,7 @@ mod streaming;
 mod summary;
 #[cfg(test)]
 mod test_runs;
+mod walk;
 
 pub use audit::{Assumptions, Audit, ChannelRates, FinalState, audit, check};
 pub use certificate::{Certificate, FunctionClass, Weighting, Window};

@@ -1,11 +1,8 @@
 //! Each update of a replay in the paper's symbols, for the claims that follow the values.
 
-use asyspa_log::LogError;
-use asyspa_model::vector;
-use asyspa_replay::{Bounded, Evaluated, Replay, Turn, peak};
+use asyspa_model::vector::add_scaled;
+use asyspa_replay::{Bounded, Evaluated, peak};
 use asyspa_rule::{Mixer, Rule};
-
-use crate::run::Run;
 
 /// A number, and how far the program's own may lie from it. An unknown has an infinite error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,6 +67,9 @@ pub(crate) struct Moment {
     pub push: Point,
     /// x̄ = 1ᵀx̃/n just before this update; NaN when the log does not give it.
     pub mean: Vec<f64>,
+    /// l as the replay has it, or NaN.
+    pub replayed_counter: f64,
+    /// l before and after the update: as replayed, or else as the schedule gives it.
     pub counter_before: u64,
     pub counter: u64,
     /// α: logged, implied by x, or else prescribed.
@@ -81,7 +81,7 @@ pub(crate) struct Moment {
 }
 
 /// The rule's variables that the paper has symbols for.
-struct Symbols {
+pub(crate) struct Symbols {
     x: Option<usize>,
     y: Option<usize>,
     z: usize,
@@ -90,41 +90,14 @@ struct Symbols {
 }
 
 impl Symbols {
-    fn of(rule: &Rule) -> Self {
+    pub fn of(rule: &Rule) -> Self {
         let [x, l, step] = ["x", "l", "step"].map(|name| rule.variable(name));
         Self { x, y: rule.weight(), z: rule.estimate(), l, step }
     }
 }
 
-impl Run<'_> {
-    /// Replays the logged values, and shows `visit` each update in causal order.
-    pub fn walk(&self, mut visit: impl FnMut(&Moment)) -> Result<(), LogError> {
-        let mut setup = self.replayer.setup(self.stepsize, self.problem.as_ref());
-        setup.gradient_stride = 0;
-        let (symbols, nodes) = (Symbols::of(&self.replayer.rule), self.observed.nodes);
-        let (mut replay, mut now) = (Replay::new(setup), Moment::unknown(self.log.dimension()));
-        let mut counters = vec![1; nodes];
-        self.replayer.turns.for_each(|turn: &Turn| {
-            replay.take(turn, |evaluated| {
-                let Some(update) = (turn.number as usize).checked_sub(nodes) else {
-                    now.w.set(symbols.x.and_then(|x| evaluated.value(x)));
-                    return vector::add_scaled(&mut now.mean, &(1.0 / nodes as f64), &now.w.entries);
-                };
-                (now.update, now.node, now.instant) =
-                    (update, turn.node, self.schedule.updates()[update].instant());
-                let counter = Estimate::of(symbols.l.and_then(|l| evaluated.value(l))).value;
-                now.counter = if counter.is_finite() { counter as u64 } else { self.counters.after(update) };
-                now.counter_before = std::mem::replace(&mut counters[turn.node], now.counter);
-                now.read(&symbols, evaluated);
-                visit(&now);
-                vector::add_scaled(&mut now.mean, &(-1.0 / nodes as f64), &now.push.entries);
-            });
-        })
-    }
-}
-
 impl Moment {
-    fn unknown(dimension: usize) -> Self {
+    pub fn unknown(dimension: usize) -> Self {
         let point = || Point { entries: vec![f64::NAN; dimension], error: f64::INFINITY };
         Self {
             update: 0,
@@ -136,6 +109,7 @@ impl Moment {
             w: point(),
             push: point(),
             mean: vec![0.0; dimension],
+            replayed_counter: f64::NAN,
             counter_before: 1,
             counter: 1,
             step: Estimate::of(None),
@@ -144,9 +118,30 @@ impl Moment {
         }
     }
 
+    /// Adds a node's start to x̄.
+    pub fn start(&mut self, symbols: &Symbols, evaluated: &Evaluated<'_>, nodes: usize) {
+        self.w.set(symbols.x.and_then(|x| evaluated.value(x)));
+        add_scaled(&mut self.mean, &(1.0 / nodes as f64), &self.w.entries);
+    }
+
+    /// Shows `visit` each number that [`Self::read`] sets, always in the same order.
     #[inline]
-    fn read(&mut self, symbols: &Symbols, evaluated: &Evaluated<'_>) {
+    pub fn for_each_number(&mut self, mut visit: impl FnMut(&mut f64)) {
+        let Self { y, step, replayed_counter, z, expected_z, w, push, gradient, gradient_point, .. } = self;
+        for number in [&mut y.value, &mut y.error, &mut step.value, &mut step.error, replayed_counter] {
+            visit(number);
+        }
+        for point in [z, expected_z, w, push, gradient, gradient_point] {
+            visit(&mut point.error);
+            point.entries.iter_mut().for_each(&mut visit);
+        }
+    }
+
+    /// Takes the values of an update.
+    #[inline]
+    pub fn read(&mut self, symbols: &Symbols, evaluated: &Evaluated<'_>) {
         let value = |variable: Option<usize>| evaluated.value(variable?);
+        self.replayed_counter = Estimate::of(value(symbols.l)).value;
         (self.y, self.step) = (Estimate::of(value(symbols.y)), Estimate::of(value(symbols.step)));
         self.z.set(value(Some(symbols.z)));
         let mixed = symbols.x.and_then(|x| evaluated.mixed(Mixer::Push, x));

@@ -10,6 +10,7 @@ use asyspa_rule::Rule;
 
 use crate::AuditError;
 use crate::setting::Naming;
+use crate::walk::Moments;
 
 /// About what one update loses in a 16-bit format.
 const HALF_PRECISION: f64 = 5e-3;
@@ -53,17 +54,23 @@ impl<'a> Replayer<'a> {
         graph: &Digraph,
         stepsize: Option<Stepsize>,
         problem: Option<&Problem>,
-    ) -> Result<(Self, Replayed), AuditError> {
-        let replayed = Replayed::of(&self.turns, &self.setup(stepsize, problem))?;
-        if self.naming == Naming::Guess && stepsize.is_some() && replayed.mismatches() > 0 {
-            let (schedule, rule) = (self.turns.schedule(), Rule::built_in("gradient-push")?);
-            let naive = Self::new(log, schedule, graph, rule, self.naming, self.precision.rtol)?;
-            let rival = Replayed::of(&naive.turns, &naive.setup(stepsize, problem))?;
-            if rival.mismatches() < replayed.mismatches() {
-                return Ok((naive, rival));
+    ) -> Result<(Self, Replayed, Moments), AuditError> {
+        let replay = |replayer: Self| {
+            let mut moments = Moments::new(&replayer.rule, &replayer.turns, log.dimension());
+            let setup = replayer.setup(stepsize, problem);
+            let replayed = Replayed::of(&replayer.turns, &setup, |turn, now| moments.keep(turn, now))?;
+            Ok::<_, AuditError>((replayer, replayed, moments))
+        };
+        let own = replay(self)?;
+        let (Self { naming, turns, precision, .. }, replayed, _) = &own;
+        if *naming == Naming::Guess && stepsize.is_some() && replayed.mismatches() > 0 {
+            let rule = Rule::built_in("gradient-push")?;
+            let naive = replay(Self::new(log, turns.schedule(), graph, rule, *naming, precision.rtol)?)?;
+            if naive.1.mismatches() < replayed.mismatches() {
+                return Ok(naive);
             }
         }
-        Ok((self, replayed))
+        Ok(own)
     }
 
     /// Which objective the run minimizes. `None` where it takes no steps or fails its replay.

@@ -10,12 +10,14 @@ use asyspa_measure::StepSums;
 use asyspa_model::Stepsize;
 use asyspa_problems::Problem;
 use asyspa_replay::Replayed;
+use rayon::prelude::*;
 
 use crate::certificate::Refusal;
 use crate::measure::{Measures, lazily};
 use crate::rates::Descent;
 use crate::replayer::Replayer;
 use crate::setting::{Naming, Setting, graph_of, problem_of};
+use crate::walk::Moments;
 use crate::{AuditError, Certificate, ChannelSchedule, Contraction, Declared, Finding, Options};
 
 /// It derefs to the measures of its whole schedule, with all the rule's phases and channels.
@@ -29,6 +31,7 @@ pub(crate) struct Run<'a> {
     /// The rule, and the means to replay the log again.
     pub replayer: Replayer<'a>,
     pub replay: Replayed,
+    pub moments: Moments,
     /// Whether each node takes ρ at its own count, where Algorithm 2's steps would differ.
     pub ignores_counter: bool,
     pub step_sums: Option<StepSums>,
@@ -55,38 +58,56 @@ impl<'a> Run<'a> {
         options: &Options,
         judge: impl FnOnce(Run<'_>) -> Result<T, AuditError>,
     ) -> Result<(T, Schedule), AuditError> {
-        let (mut setting, schedule) = Setting::with_schedule(log, options)?;
+        Self::with_work(log, options, |_| (), judge)
+    }
+
+    /// The same, with `work` on each channel's measures done while the log is replayed.
+    pub fn with_work<T>(
+        log: &EventLog,
+        options: &Options,
+        work: fn(&Measures<'_>),
+        judge: impl FnOnce(Run<'_>) -> Result<T, AuditError>,
+    ) -> Result<(T, Schedule), AuditError> {
+        let (setting, schedule) = Setting::with_schedule(log, options)?;
         Contraction::check_length(&schedule, options)?;
-        let channels = ChannelSchedule::all(log, &setting.rule, &schedule, &mut setting.notes);
-        let judged = judge(Run::new(log, &schedule, &channels, options, setting)?)?;
+        let channels = OnceLock::new();
+        let judged = judge(Run::new(log, &schedule, &channels, options, setting, work)?)?;
         drop(channels);
         Ok((judged, schedule))
     }
 
     /// Measures, replays and diagnoses, each stage from the finished ones before it.
-    fn new(
+    /// `channels` is an empty place for what the run borrows.
+    fn new<'s: 'a>(
         log: &'a EventLog,
-        schedule: &'a Schedule,
-        channels: &'a [ChannelSchedule<'a>],
+        schedule: &'s Schedule,
+        channels: &'a OnceLock<Vec<ChannelSchedule<'s>>>,
         options: &'a Options,
         setting: Setting,
+        work: fn(&Measures<'_>),
     ) -> Result<Self, AuditError> {
         let Setting { rule, naming, stepsize, notes } = setting;
         let mut notes = [log.notes(), &notes].concat();
         let graph = graph_of(log, schedule, options, &mut notes)?;
         let problem = problem_of(log, options, &mut notes)?;
-        let replayer = Replayer::new(log, schedule, &graph, rule, naming, options.rtol)?;
+        let replayer = Replayer::new(log, schedule, &graph, rule.clone(), naming, options.rtol)?;
         let measure = || {
-            let of_channel = |channel| (channel, Measures::of_channel(log, schedule, channel, options));
-            (Measures::of(log, schedule, graph.clone(), options), channels.iter().map(of_channel).collect())
+            let channels = channels.get_or_init(|| ChannelSchedule::all(log, &rule, schedule, &mut notes));
+            let of_channel = |channel: &'a ChannelSchedule<'a>| {
+                (channel, Measures::of_channel(log, schedule, channel, options))
+            };
+            let channels: Vec<_> = channels.iter().map(of_channel).collect();
+            let whole = Measures::of(log, schedule, graph.clone(), options);
+            channels.par_iter().for_each(|(_, own)| work(own.as_ref().unwrap_or(&whole)));
+            (whole, channels)
         };
         let replay = || {
-            let (replayer, replay) = replayer.replay(log, &graph, stepsize, problem.as_ref())?;
+            let (replayer, replay, moments) = replayer.replay(log, &graph, stepsize, problem.as_ref())?;
             let objective = (!replayer.is_asyspa).then(|| replayer.probe(&replay, stepsize)).flatten();
-            Ok::<_, AuditError>((replayer, replay, objective))
+            Ok::<_, AuditError>((replayer, replay, moments, objective))
         };
         let (replayed, (whole, channels)) = rayon::join(replay, measure);
-        let (replayer, replay, objective) = replayed?;
+        let (replayer, replay, moments, objective) = replayed?;
         notes.extend(replayer.notes(log, &replay, problem.as_ref()));
         let components = graph.components();
         let Declared { tau_min, tau_max, tau_delay } = options.declared;
@@ -121,6 +142,7 @@ impl<'a> Run<'a> {
             problem,
             replayer,
             replay,
+            moments,
             objective,
             findings,
             notes,

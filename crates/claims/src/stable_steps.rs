@@ -123,7 +123,7 @@ fn on_trajectory<T>(
     let graph = graph_of(log, &schedule, options, &mut Vec::new())?;
     let replayer = Replayer::new(log, &schedule, &graph, setting.rule.clone(), setting.naming, options.rtol)?;
     // The replay shows which updates only mixed. The stepsize asked about need not be the run's.
-    let (replayer, replayed) = replayer.replay(log, &graph, None, None)?;
+    let (replayer, replayed, _) = replayer.replay(log, &graph, None, None)?;
     analyse(&Trajectory::recorded(&replayer.turns, &replayer.rule, &replayed.steps, updates)?, &setting)
 }
 

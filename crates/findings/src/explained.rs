@@ -167,7 +167,9 @@ fn slipped(
 /// The facts, and what would tell more.
 fn without_cause(run: &dyn History, mismatch: &Mismatch) -> Diagnosis {
     let (mut found, rule) = (facts(run, mismatch), run.rule());
-    if let Some((sender, broadcasts)) = causes::agreed_sender(&run.tallies()[mismatch.variable].early) {
+    if let Some((sender, broadcasts)) =
+        causes::agreed_sender(&run.tallies()[mismatch.variable].early, run.nodes())
+    {
         found.message += &format!(
             "\nNode {} sends something other than it logs: every mismatch involves one of its messages, and at {} \
              several receivers' values agree on what that held.",

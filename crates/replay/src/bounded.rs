@@ -1,5 +1,7 @@
 //! A value with a bound on its error.
 
+use crate::entries::Entries;
+
 /// Where a variable's value comes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,7 +17,7 @@ pub struct Origin {
 #[derive(Debug)]
 pub struct Bounded {
     /// Meaningless unless the error is finite.
-    pub(crate) entries: Vec<f64>,
+    pub(crate) entries: Entries,
     pub(crate) size: f64,
     pub(crate) error: f64,
     /// A wider bound that also allows for the earlier mismatches that went into this value; 0 if none did.
@@ -26,7 +28,7 @@ pub struct Bounded {
 impl Default for Bounded {
     fn default() -> Self {
         Self {
-            entries: Vec::new(),
+            entries: Entries::default(),
             size: f64::NAN,
             error: f64::INFINITY,
             doubt: 0.0,
@@ -43,7 +45,7 @@ impl Clone for Bounded {
 
     #[inline]
     fn clone_from(&mut self, other: &Self) {
-        self.fill(other.entries.iter().copied());
+        self.entries.clone_from(&other.entries);
         (self.size, self.error, self.doubt, self.origin) =
             (other.size, other.error, other.doubt, other.origin);
     }
@@ -107,7 +109,7 @@ impl Bounded {
     /// The least absolute entry.
     #[inline]
     pub(crate) fn least(&self) -> f64 {
-        if self.entries.len() == 1 {
+        if self.entries.is_number() {
             self.size
         } else {
             self.entries.iter().fold(self.size, |least, e| least.min(e.abs()))
@@ -121,42 +123,20 @@ impl Bounded {
 
     #[inline]
     pub(crate) fn set_number(&mut self, number: f64, error: f64) {
-        self.entries.clear();
-        self.entries.push(number);
+        self.entries.set_number(number);
         self.settle_at(number.abs(), error, 0.0);
     }
 
+    /// Becomes `other`, which is left with any value. A vector is not copied.
     #[inline]
-    pub(crate) fn fill(&mut self, entries: impl Iterator<Item = f64>) {
-        self.entries.clear();
-        self.entries.extend(entries);
-    }
-
-    /// Sets the entries to `combine(left, right)`, where a number stands for every entry.
-    #[inline]
-    pub(crate) fn zip(&mut self, left: &[f64], right: &[f64], combine: impl Fn(f64, f64) -> f64) {
-        match (left, right) {
-            (_, &[b]) => self.fill(left.iter().map(|&a| combine(a, b))),
-            (&[a], _) => self.fill(right.iter().map(|&b| combine(a, b))),
-            _ => self.fill(left.iter().zip(right).map(|(&a, &b)| combine(a, b))),
-        }
-    }
-
-    /// As [`Self::zip`], with its own entries on the left.
-    #[inline]
-    pub(crate) fn merge(&mut self, other: &[f64], combine: impl Fn(f64, f64) -> f64) {
-        match (&self.entries[..], other) {
-            (_, &[b]) => return self.entries.iter_mut().for_each(|a| *a = combine(*a, b)),
-            (&[a], _) => self.entries.resize(other.len(), a),
-            _ => {}
-        }
-        self.entries.iter_mut().zip(other).for_each(|(a, &b)| *a = combine(*a, b));
+    pub(crate) fn take_from(&mut self, other: &mut Self) {
+        if other.entries.is_number() { self.clone_from(other) } else { std::mem::swap(self, other) }
     }
 
     /// Completes a value whose entries have just been set.
     #[inline]
     pub(crate) fn settle(&mut self, error: f64, doubt: f64) {
-        self.settle_at(peak(self.entries.iter().copied()), error, doubt);
+        self.settle_at(self.entries.peak(), error, doubt);
     }
 
     /// The value becomes unknown if it overflows, or if its bound is NaN.
@@ -169,26 +149,4 @@ impl Bounded {
             self.forget();
         }
     }
-
-    /// The largest difference between two entries in the same place.
-    #[inline]
-    pub(crate) fn distance(&self, other: &Self) -> f64 {
-        match (&self.entries[..], &other.entries[..]) {
-            (entries, &[number]) | (&[number], entries) => peak(entries.iter().map(|entry| entry - number)),
-            (own, other) => peak(own.iter().zip(other).map(|(a, b)| a - b)),
-        }
-    }
-}
-
-/// The largest absolute entry, or NaN if any is NaN. All errors of vectors are in this norm.
-#[inline]
-pub fn peak(entries: impl IntoIterator<Item = f64>) -> f64 {
-    // Without their signs, floats are ordered as their bits are, with NaN on top.
-    f64::from_bits(entries.into_iter().fold(0, |most, entry| entry.abs().to_bits().max(most)))
-}
-
-#[test]
-fn any_number_of_nans_poisons_the_peak() {
-    assert_eq!(peak([1.0, -3.0]), 3.0);
-    assert!(peak([f64::NAN, f64::INFINITY]).is_nan() && peak([-f64::NAN, 1.0]).is_nan());
 }

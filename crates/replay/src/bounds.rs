@@ -81,7 +81,7 @@ impl<'a> Bounds<'a> {
         // Scaled, because the squares of a diverged run's values overflow.
         let scale = direction.size;
         let (mut along, mut squares, mut length) = (0.0, 0.0, 0.0);
-        for (target, entry) in target.entries.iter().cycle().zip(&direction.entries) {
+        for (target, entry) in target.entries.iter().cycle().zip(direction.entries.iter()) {
             let unit = entry / scale;
             (along, squares, length) = (along + target * unit, squares + unit * unit, length + unit.abs());
         }
@@ -89,7 +89,7 @@ impl<'a> Bounds<'a> {
         // A direction that is no larger than its own error leaves the step unbounded.
         let room = |error: f64| (scale * squares - error * length).max(0.0);
         let spread = |target: f64, error: f64| (target + value.abs() * error) * length / room(error);
-        out.fill([value].into_iter());
+        out.entries.set_number(value);
         out.settle(spread(target.error, direction.error), doubt(target, direction, spread));
     }
 }
@@ -115,14 +115,14 @@ impl Arithmetic for Bounds<'_> {
             let is_zero = operator == Operator::Multiply && (left.is_zero() || right.is_zero());
             return if is_zero { out.set_number(0.0, 0.0) } else { out.forget() };
         }
-        let (a, b) = (&left.entries[..], &right.entries[..]);
+        let (a, b) = (&left.entries, &right.entries);
         match operator {
-            Operator::Add => out.zip(a, b, |a, b| a + b),
-            Operator::Subtract => out.zip(a, b, |a, b| a - b),
-            Operator::Multiply => out.zip(a, b, |a, b| a * b),
-            Operator::Divide => out.zip(a, b, |a, b| a / b),
+            Operator::Add => out.entries.zip(a, b, |a, b| a + b),
+            Operator::Subtract => out.entries.zip(a, b, |a, b| a - b),
+            Operator::Multiply => out.entries.zip(a, b, |a, b| a * b),
+            Operator::Divide => out.entries.zip(a, b, |a, b| a / b),
         }
-        let size = crate::peak(out.entries.iter().copied());
+        let size = out.entries.peak();
         let spread = |first: f64, second: f64| match operator {
             Operator::Add | Operator::Subtract => first + second,
             Operator::Multiply => left.size * second + (right.size + second) * first,
@@ -131,7 +131,7 @@ impl Arithmetic for Bounds<'_> {
         let inherited = spread(left.error, right.error);
         let rounding = match operator {
             // Counting is exact.
-            _ if inherited == 0.0 && out.entries.len() == 1 && f64::from(size as u32) == size => 0.0,
+            _ if inherited == 0.0 && out.entries.is_number() && f64::from(size as u32) == size => 0.0,
             // This scales with the operands and not the sum, since the program may add them in another order.
             Operator::Add | Operator::Subtract => self.operation.error(left.size + right.size),
             Operator::Multiply | Operator::Divide => self.operation.error(size),
@@ -144,7 +144,7 @@ impl Arithmetic for Bounds<'_> {
         if !value.is_known() {
             return if coefficient.value == 0.0 { out.set_number(0.0, 0.0) } else { out.forget() };
         }
-        out.fill(value.entries.iter().map(|entry| coefficient.value * entry));
+        out.entries.map(&value.entries, |entry| coefficient.value * entry);
         let doubt = if value.doubt > 0.0 { self.term_error(coefficient, value, value.widest()) } else { 0.0 };
         out.settle_at(
             coefficient.value.abs() * value.size,
@@ -160,7 +160,7 @@ impl Arithmetic for Bounds<'_> {
                 sum.forget()
             };
         }
-        sum.merge(&value.entries, |sum, entry| sum + coefficient.value * entry);
+        sum.entries.merge(&value.entries, |sum, entry| sum + coefficient.value * entry);
         let rounding = self.operation.error(sum.size) / 4.0;
         let spread = |sum: f64, error: f64| sum + rounding + self.term_error(coefficient, value, error);
         sum.settle(spread(sum.error, value.error), doubt(sum, value, spread));
@@ -171,7 +171,7 @@ impl Arithmetic for Bounds<'_> {
         if !(largest.is_known() && value.is_known()) {
             return largest.forget();
         }
-        largest.merge(&value.entries, f64::max);
+        largest.entries.merge(&value.entries, f64::max);
         largest.settle(largest.error.max(value.error), doubt(largest, value, f64::max));
     }
 
@@ -179,7 +179,7 @@ impl Arithmetic for Bounds<'_> {
         out.clone_from(value);
         let mut limit = |limit: Option<&Bounded>, nearer: fn(f64, f64) -> f64| match limit {
             Some(limit) if limit.is_known() && out.is_known() => {
-                out.merge(&limit.entries, nearer);
+                out.entries.merge(&limit.entries, nearer);
                 out.settle(out.error.max(limit.error), doubt(out, limit, f64::max));
             }
             Some(_) => out.forget(),
@@ -214,7 +214,7 @@ impl Arithmetic for Bounds<'_> {
             point.entries().len() == problem.dimension() && node < problem.nodes()
         };
         let Some((problem, lipschitz)) = self.smooth.filter(fits) else { return out.forget() };
-        out.entries.resize(problem.dimension(), 0.0);
+        out.entries.resize(problem.dimension());
         problem.subgradient(node, &point.entries, &mut out.entries);
         let summing = self.summing_error(node, norm(&out.entries));
         let spread = |error: f64, _| summing + lipschitz * self.reach(point, error, problem.dimension());

@@ -85,9 +85,7 @@ impl Evaluated<'_> {
     /// The new value of a variable that it assigns: as logged, or else as computed or recovered.
     #[inline]
     pub fn value(&self, variable: usize) -> Option<&Bounded> {
-        let assignment =
-            self.program.assignments().iter().find(|assignment| assignment.variable == variable)?;
-        Some(&self.frame.registers[assignment.register()])
+        Some(&self.frame.registers[self.program.assignment_of(variable)?.register()])
     }
 
     /// A mixed value as the program had it, and as the messages give it. They differ where a logged

@@ -10,6 +10,7 @@
 mod bounded;
 mod bounds;
 mod check;
+mod entries;
 mod fold;
 mod mismatch;
 mod precision;
@@ -21,7 +22,8 @@ mod tally;
 mod turn;
 mod turns;
 
-pub use bounded::{Bounded, Origin, peak};
+pub use bounded::{Bounded, Origin};
+pub use entries::peak;
 pub use fold::{Evaluated, Message, Replay, Variation};
 pub use mismatch::{Contribution, Mismatch, Operand, Residual};
 pub use precision::{Precision, Rounding, Sample};

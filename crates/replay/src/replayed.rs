@@ -44,8 +44,12 @@ pub struct NotFinite {
 }
 
 impl Replayed {
-    /// Replays all of `turns`.
-    pub fn of(turns: &Turns<'_>, setup: &Setup<'_>) -> Result<Self, LogError> {
+    /// Replays all of `turns`, and shows each to `visit`, unless the log has no values.
+    pub fn of(
+        turns: &Turns<'_>,
+        setup: &Setup<'_>,
+        mut visit: impl FnMut(&Turn, &Evaluated<'_>),
+    ) -> Result<Self, LogError> {
         let rule = setup.rule;
         if !(0..rule.variables().len()).any(|variable| turns.logs(variable)) {
             return Ok(Self::nothing(rule.variables().len()));
@@ -67,7 +71,12 @@ impl Replayed {
             x: rule.variable("x"),
         };
         let mut replay = Replay::new(setup.clone());
-        turns.for_each(|turn| replay.take(turn, |now| watcher.watch(turn, now)))?;
+        turns.for_each(|turn| {
+            replay.take(turn, |now| {
+                watcher.watch(turn, now);
+                visit(turn, now);
+            })
+        })?;
         for (node, ends) in watcher.found.ends.iter_mut().enumerate() {
             ends[1] = replay.network().value(node, rule.estimate()).clone();
         }
@@ -141,7 +150,9 @@ impl Watcher<'_> {
         found.estimates.push(z);
         // A wrong split can inflate x and y together while z stays sound, so a y above n is divided out.
         found.sizes.push(x / (y / found.step_errors.len() as f64).max(1.0));
-        if found.not_finite.is_none() && !peak(turn.values.iter().flatten().copied()).is_finite() {
+        if found.not_finite.is_none()
+            && turn.values.iter().any(|value| value.iter().any(|entry| !entry.is_finite()))
+        {
             let assigned = rule.phase(turn.phase).program().assignments().iter().map(|set| set.variable);
             let mut sizes = assigned.map(|variable| (variable, peak(turn.values[variable].iter().copied())));
             found.not_finite = sizes.find(|(_, size)| !size.is_finite()).map(|(variable, size)| NotFinite {

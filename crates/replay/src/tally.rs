@@ -50,6 +50,8 @@ pub struct Tally {
     pub early: Vec<Mismatch>,
     /// Of those that passed, the one that came nearest to failing: its difference, tolerance and turn.
     pub tightest: Option<(f64, f64, u64)>,
+    /// Its difference over its tolerance.
+    closeness: f64,
 }
 
 impl Tally {
@@ -70,7 +72,8 @@ impl Tally {
         if check.fails() {
             self.mismatches += 1;
             self.early.extend(check.detail.take().map(|detail| *detail));
-        } else if self.tightest.is_none_or(|(most, of, _)| check.difference / check.tolerance > most / of) {
+        } else if self.tightest.is_none() || check.difference > self.closeness * check.tolerance {
+            self.closeness = check.difference / check.tolerance.max(f64::MIN_POSITIVE);
             self.tightest = Some((check.difference, check.tolerance.max(f64::MIN_POSITIVE), turn));
         }
     }

@@ -71,6 +71,8 @@ impl Assignment {
 pub struct Program {
     instructions: Vec<Instruction>,
     assignments: Vec<Assignment>,
+    /// For each variable up to the last that is assigned, the index of its assignment.
+    assigned: Vec<Option<usize>>,
     pub(crate) phase: Option<usize>,
     /// Whether running it raises `k`.
     pub(crate) counts: bool,
@@ -88,7 +90,7 @@ impl Program {
         for variable in inputs {
             let register = program.push(Instruction::Input(variable));
             let instructions = register..register + 1;
-            program.assignments.push(Assignment { variable, instructions, term: None, reads: Vec::new() });
+            program.assign(Assignment { variable, instructions, term: None, reads: Vec::new() });
         }
         for Equation { variable, term, .. } in equations {
             let first = program.instructions.len();
@@ -103,12 +105,7 @@ impl Program {
             reads.sort_unstable();
             reads.dedup();
             let instructions = first..program.instructions.len();
-            program.assignments.push(Assignment {
-                variable: *variable,
-                instructions,
-                term: Some(term.clone()),
-                reads,
-            });
+            program.assign(Assignment { variable: *variable, instructions, term: Some(term.clone()), reads });
         }
         program
     }
@@ -125,21 +122,28 @@ impl Program {
         &self.assignments
     }
 
+    /// The input or equation that sets a variable, if any does.
+    #[inline]
+    pub fn assignment_of(&self, variable: usize) -> Option<&Assignment> {
+        self.assignments.get((*self.assigned.get(variable)?)?)
+    }
+
     /// The register that holds a variable, a `prev` or a mixed value.
+    #[inline]
     pub fn register_of(&self, term: &Term) -> Option<usize> {
         let instruction = match *term {
-            Term::Variable(variable) => {
-                return self
-                    .assignments
-                    .iter()
-                    .find(|set| set.variable == variable)
-                    .map(Assignment::register);
-            }
+            Term::Variable(variable) => return self.assignment_of(variable).map(Assignment::register),
             Term::Previous(variable) => Instruction::Previous(variable),
             Term::Mixed(mixer, variable) => Instruction::Mix(mixer, variable),
             _ => return None,
         };
         self.instructions.iter().position(|other| *other == instruction)
+    }
+
+    fn assign(&mut self, assignment: Assignment) {
+        self.assigned.resize(self.assigned.len().max(assignment.variable + 1), None);
+        self.assigned[assignment.variable] = Some(self.assignments.len());
+        self.assignments.push(assignment);
     }
 
     fn push(&mut self, instruction: Instruction) -> usize {

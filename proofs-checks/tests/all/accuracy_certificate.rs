@@ -49,6 +49,8 @@ fn anonymous(timeline: &TickSchedule, spec: &ProblemSpec) -> EventLog {
 /// The audit with μ, L, c and r declared.
 fn declaring(log: &EventLog, constants: [Option<f64>; 4]) -> Audit {
     let mut options = Options::default();
+    // Weights that are short binary fractions would be taken for single precision, and widen the bound.
+    options.rtol = Some(1e-12);
     let class = &mut options.function_class;
     [class.convexity, class.smoothness, class.lipschitz, class.radius] = constants;
     audit(log, &options).unwrap()

@@ -80,7 +80,8 @@ impl Bug {
                 &["stale-value", "sent-value"]
             }
             Self::Fault(FaultKind::OverwrittenMailbox) => &["overwritten-message", "ignored-message"],
-            Self::Fault(FaultKind::UnclearedMailbox) => &["mailbox-not-emptied"],
+            // It has one slot for each sender, so it overwrites too.
+            Self::Fault(FaultKind::UnclearedMailbox) => &["mailbox-not-emptied", "overwritten-message"],
             Self::Fault(FaultKind::ReusedMessages) => &["reused-message"],
             Self::Fault(FaultKind::LateUse) => &["used-late"],
             Self::Fault(FaultKind::LiveReference) => &["live-reference"],

@@ -75,6 +75,13 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
     if !completed.is_empty() {
         standing = completed;
     }
+    // A mailbox that overwrites and is never emptied is two bugs, of which the log may need only one.
+    let overwrites = |outcome: &Outcome<'_>| {
+        outcome.hypotheses[0].change == Change::Overwritten { per_sender: true, from: None }
+    };
+    if standing.iter().any(overwrites) {
+        standing.retain(|outcome| outcome.hypotheses[0].change != Change::Mailbox { overwrites: true });
+    }
     // Of two forms of one bug, the one that says less is stated: a bug of one node, and not of all.
     standing.sort_by_key(|outcome| {
         (outcome.hypotheses[0].change.is_variant(), outcome.hypotheses[0].node.is_none())

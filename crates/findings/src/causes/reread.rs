@@ -47,7 +47,7 @@ pub(crate) fn reread(run: &Evidence<'_>) -> Option<Reread> {
     let log = copy(run, &others).filter(|log| log.names().len() == run.nodes())?;
     let schedule = Schedule::routed(&log, &routing(run.rule())).ok()?;
     let turns = Turns::new(&log, &schedule, run.rule(), run.graph).ok()?;
-    let replayed = Replayed::of(&turns, run.setup).ok()?;
+    let replayed = Replayed::of(&turns, run.setup, |_, _| ()).ok()?;
     let without = Evidence { log: &log, schedule: &schedule, turns: &turns, replayed: &replayed, ..*run };
     replayed.tallies.iter().filter_map(|tally| tally.first()).find_map(|first| {
         let explanation = explain(&without, first)?;

@@ -15,6 +15,7 @@ mod lines;
 mod meaning;
 mod meta;
 mod options;
+mod plain;
 mod prefix;
 mod record;
 mod source;

@@ -361,8 +361,10 @@ impl Columns {
             });
         }
         self.visit(event, |id, numbers| {
-            let wanted = ids.iter().zip(values.iter_mut()).filter(|(wanted, _)| **wanted == Some(id));
-            wanted.for_each(|(_, value)| value.extend_from_slice(numbers));
+            for (_, value) in ids.iter().zip(values.iter_mut()).filter(|(wanted, _)| **wanted == Some(id)) {
+                // A call to `memcpy` costs more than one number does.
+                if let [number] = *numbers { value.push(number) } else { value.extend_from_slice(numbers) }
+            }
         })
     }
 }

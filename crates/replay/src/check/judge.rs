@@ -15,7 +15,8 @@ impl<'a> Checker<'a, '_> {
     #[inline]
     pub(super) fn misfit(&self, register: usize, value: &Bounded) -> (f64, f64) {
         let expected = &self.frame.registers[register];
-        let difference = if expected.is_known() { value.distance(expected) } else { f64::NAN };
+        let difference =
+            if expected.is_known() { value.entries.distance(&expected.entries) } else { f64::NAN };
         let errors = expected.error + value.error;
         (difference, if errors == 0.0 { 0.0 } else { errors + self.bounds.update.error(value.size) })
     }
@@ -23,7 +24,17 @@ impl<'a> Checker<'a, '_> {
     /// Compares a value with its register, which is known. Returns whether it passes.
     #[inline]
     pub(super) fn judge(&mut self, subject: Subject<'a>, value: &Bounded) -> bool {
-        let (difference, tolerance) = self.misfit(subject.register, value);
+        self.judge_misfit(subject, value, self.misfit(subject.register, value))
+    }
+
+    /// As [`Self::judge`], for a caller that has the [`Self::misfit`] already.
+    #[inline]
+    pub(super) fn judge_misfit(
+        &mut self,
+        subject: Subject<'a>,
+        value: &Bounded,
+        (difference, tolerance): (f64, f64),
+    ) -> bool {
         let expected = &self.frame.registers[subject.register];
         let blunt = if Some(subject.assignment.variable) == self.step {
             expected.size > 0.0 && tolerance >= expected.size
@@ -116,7 +127,8 @@ impl<'a> Checker<'a, '_> {
         let follows = is_in_doubt
             && (point.doubt == f64::INFINITY || distance(point.widest()) <= allowed(value.widest()));
         if difference > tolerance {
-            let mut expected = Bounded { entries: vec![0.0; dimension], ..Bounded::default() };
+            let mut expected = Bounded::default();
+            expected.entries.resize(dimension);
             problem.subgradient(node, &point.entries, &mut expected.entries);
             expected.settle(0.0, 0.0);
             self.adopt(subject.register, expected);

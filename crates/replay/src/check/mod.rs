@@ -68,13 +68,16 @@ impl<'a> Checker<'a, '_> {
         }
         self.frame.checks.clear();
         self.frame.replaced.clear();
+        let mut logged = std::mem::take(&mut self.frame.logged);
         for assignment in self.program.assignments() {
-            self.assign(assignment);
+            self.assign(assignment, &mut logged);
         }
+        self.frame.logged = logged;
     }
 
+    /// `logged` is a buffer.
     #[inline]
-    fn assign(&mut self, assignment: &'a Assignment) {
+    fn assign(&mut self, assignment: &'a Assignment, logged: &mut Bounded) {
         let (variable, register) = (assignment.variable, assignment.register());
         let entries = &self.turn.values[variable];
         let origin = Origin { line: self.turn.line, logged: !entries.is_empty() };
@@ -85,16 +88,14 @@ impl<'a> Checker<'a, '_> {
             None => self.frame.registers[register].forget(),
         }
         if origin.logged {
-            let mut logged = std::mem::take(&mut self.frame.logged);
-            logged.fill(entries.iter().copied());
-            let size = crate::peak(entries.iter().copied());
+            logged.entries.set(entries);
+            let size = logged.entries.peak();
             logged.settle_at(size, self.setup.precision.variables[variable].error(size), 0.0);
             if logged.is_known() && assignment.term.is_some() {
                 self.frame.scales[variable] = self.frame.scales[variable].max(size);
-                self.compare(assignment, &mut logged);
+                self.compare(assignment, logged);
             }
-            std::mem::swap(&mut self.frame.registers[register], &mut logged);
-            self.frame.logged = logged;
+            self.frame.registers[register].take_from(logged);
         }
         self.frame.registers[register].origin = origin;
     }
@@ -129,12 +130,13 @@ impl<'a> Checker<'a, '_> {
     fn compare(&mut self, assignment: &'a Assignment, logged: &mut Bounded) {
         let (variable, register) = (assignment.variable, assignment.register());
         let subject = Subject { assignment, register, implied_by: None, blamed: variable };
-        let step = self.step_read_by(assignment).filter(|step| !self.is_logged(step.variable));
+        let step =
+            self.step.filter(|&step| !self.is_logged(step)).and_then(|_| self.step_read_by(assignment));
         let (difference, tolerance) = self.misfit(register, logged);
         let passes = if self.is_gradient(register) {
             self.judge_gradient(subject, logged)
         } else if difference <= tolerance {
-            self.judge(subject, logged);
+            self.judge_misfit(subject, logged, (difference, tolerance));
             step.inspect(|step| self.credit_step(step, assignment, difference, tolerance));
             self.sharpen(assignment, logged);
             true
@@ -165,7 +167,7 @@ impl<'a> Checker<'a, '_> {
     /// The assignment of `step`, if `assignment` reads it.
     #[inline]
     fn step_read_by(&self, assignment: &Assignment) -> Option<&'a Assignment> {
-        let step = self.program.assignments().iter().find(|other| Some(other.variable) == self.step)?;
+        let step = self.program.assignment_of(self.step?)?;
         assignment.reads.contains(&step.register()).then_some(step)
     }
 }

@@ -5,11 +5,13 @@ mod keys;
 mod nested;
 mod object;
 mod scan;
+mod shortcut;
 
 use asyspa_files::escape::quoted;
 use asyspa_files::{FileError, Input, is_comment, limits, trim, whole_lines};
 use object::Object;
 use scan::{Malformed, next_record};
+use shortcut::Shortcut;
 
 use super::chunk::{Chunk, event_named};
 use super::fields::Field;
@@ -57,9 +59,15 @@ impl Layout {
     pub(super) fn parse(self, text: &str, mut line: u64, end: End, options: &ReadOptions) -> Chunk {
         let (mut chunk, mut object) = (Chunk::new(options), Object::new(options));
         let newlines = |text: &str| text.bytes().filter(|&c| c == b'\n').count() as u64;
-        let mut at = 0;
+        let (mut at, mut shortcut) = (0, None::<Shortcut<'_>>);
         while let Some(start) = next_record(text, at) {
             line += if text.as_bytes()[at..start] == *b"\n" { 1 } else { newlines(&text[at..start]) };
+            if let Some(length) =
+                shortcut.as_ref().and_then(|it| it.push(line, &text.as_bytes()[start..], &mut chunk))
+            {
+                at = start + length;
+                continue;
+            }
             object.line = line;
             let limit = match self {
                 Self::Lines => {
@@ -90,6 +98,8 @@ impl Layout {
             }
             if self != Self::Lines {
                 line += newlines(&text[start..at]);
+            } else if shortcut.is_none() {
+                shortcut = Shortcut::like(&text[start..at], &object);
             }
         }
         if self == Self::Array && end != End::NotYet && !text[at..].contains(']') {
