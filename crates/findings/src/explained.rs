@@ -167,9 +167,7 @@ fn slipped(
 /// The facts, and what would tell more.
 fn without_cause(run: &dyn History, mismatch: &Mismatch) -> Diagnosis {
     let (mut found, rule) = (facts(run, mismatch), run.rule());
-    if let Some((sender, broadcasts)) =
-        causes::agreed_sender(&run.tallies()[mismatch.variable].early, run.nodes())
-    {
+    if let Some((sender, broadcasts)) = causes::agreed_sender(&run.tallies()[mismatch.variable].early) {
         found.message += &format!(
             "\nNode {} sends something other than it logs: every mismatch involves one of its messages, and at {} \
              several receivers' values agree on what that held.",

@@ -327,7 +327,13 @@ impl<'a> Replay<'a> {
                 .any(|variable| shows_step(variable) && !turn.values[variable].is_empty())
             {
                 self.read(turn, messages, variation, Reading::SeemsToMix, blind, false);
-                if fits(self, None) && !self.has_failed(step_variable) {
+                // What a mixing update leaves alone must not have changed either.
+                let mut kept =
+                    self.program(variation.rule.unwrap_or(self.setup.rule), turn).assignments().iter();
+                let has_changed = kept.any(|set| {
+                    set.term == Some(Term::Previous(set.variable)) && self.has_failed(set.variable)
+                });
+                if fits(self, None) && !self.has_failed(step_variable) && !has_changed {
                     read(self, Reading::Steps);
                     if !fits(self, self.grad) || self.has_failed(step_variable) {
                         read(self, Reading::SeemsToMix);

@@ -73,17 +73,22 @@ pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
             None => window
                 .start_of(window.mismatch.node)
                 .is_some_and(|start| start.values[equation.variable].is_empty()),
-            // A logged value that is not compared may have served to recover an unlogged one.
+            // An equation may have gone unchecked at an earlier update, or at this one.
             Some(_) => {
                 !run.logs(equation.variable)
-                    || (phase == window.mismatch.phase
-                        && !window.compared.contains(&equation.variable)
-                        && !matches!(equation.term, Term::Gradient(_) | Term::Rho(_)))
+                    || window.reads_computed_value()
+                    || (phase == window.mismatch.phase && !window.compared.contains(&equation.variable))
             }
         });
         for equation in unlogged {
             let target = Target { rule, phase, variable: equation.variable, stepsize: run.setup().stepsize };
-            changes.extend(target.edits().into_iter().map(|edit| Change::Equation(Rc::new(edit))));
+            // No value gives the factor of an unchecked step or gradient, so the usual ones are tried.
+            let is_scalable = matches!(equation.term, Term::Rho(_) | Term::Gradient(_));
+            let factors = [2.0, run.nodes() as f64].into_iter().flat_map(|factor| [factor, factor.recip()]);
+            let scaled = factors.filter(|_| is_scalable).flat_map(|factor| target.scalings(factor));
+            let edits =
+                target.edits().into_iter().chain(scaled.map(|edit| Edit { is_specific: true, ..edit }));
+            changes.extend(edits.map(|edit| Change::Equation(Rc::new(edit))));
         }
     }
     if rule.counters()[variable] {
@@ -104,8 +109,7 @@ pub(super) fn upstream(window: &Window<'_>) -> Vec<Hypothesis> {
 /// The bugs of the messages that act some updates before the mismatch, on a value that is not logged.
 pub(super) fn earlier_messages(window: &Window<'_>) -> Vec<Hypothesis> {
     let (node, state, from) = (window.mismatch.node, &window.onset, window.early.next as u64);
-    let mut origins = window.mismatch.origins();
-    if !origins.any(|origin| !origin.logged && origin.line.is_some() && origin.line != window.mismatch.line) {
+    if !window.reads_computed_value() {
         return Vec::new();
     }
     let mut suspects = vec![node];

@@ -153,7 +153,7 @@ impl Change {
         }
     }
 
-    /// Whether a simpler change has the same id, and is stated in its place if both explain as much.
+    /// Whether it has a simpler form, which is stated in its place if both explain as much.
     pub fn is_variant(&self) -> bool {
         matches!(
             self,

@@ -29,8 +29,10 @@ use trial::{Outcome, Window};
 /// The digits to which a hypothesis must match, over all that it explains. Some hundreds are tried, so
 /// fewer could be chance.
 const LEAST_DIGITS: f64 = 4.0;
-/// Each of two changes must explain this many mismatches.
+/// Each of two changes must explain this many mismatches, and so must one with weak evidence.
 const LEAST_SHARE: usize = 3;
+/// A hypothesis that leaves another value of the first update wrong must explain this many.
+const LEAST_WITHOUT_ONSET: usize = 8;
 /// So many hypotheses that explain only the first mismatches are each tried with a second.
 const FIRST_CHANGES: usize = 6;
 
@@ -75,13 +77,6 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
     if !completed.is_empty() {
         standing = completed;
     }
-    // A mailbox that overwrites and is never emptied is two bugs, of which the log may need only one.
-    let overwrites = |outcome: &Outcome<'_>| {
-        outcome.hypotheses[0].change == Change::Overwritten { per_sender: true, from: None }
-    };
-    if standing.iter().any(overwrites) {
-        standing.retain(|outcome| outcome.hypotheses[0].change != Change::Mailbox { overwrites: true });
-    }
     // Of two forms of one bug, the one that says less is stated: a bug of one node, and not of all.
     standing.sort_by_key(|outcome| {
         (outcome.hypotheses[0].change.is_variant(), outcome.hypotheses[0].node.is_none())
@@ -98,6 +93,8 @@ pub(crate) fn explain<'a>(run: &'a dyn History, mismatch: &'a Mismatch) -> Optio
         let repeats = |known: &Vec<Statement>| {
             known.iter().zip(&stated).all(|(a, b)| {
                 match (&a.change, &b.change) {
+                    // A mailbox that overwrites and is never emptied is two bugs, of which the log needs only one.
+                    (Change::Overwritten { .. }, Change::Mailbox { overwrites: true }) => true,
                     // Of two factors that fit, the rounder one comes first.
                     (Change::Equation(a), Change::Equation(b)) => {
                         a == b || (a.scales.is_some() && a.scales == b.scales)
@@ -173,23 +170,39 @@ impl Outcome<'_> {
             && (own.node == other.node || other.node.is_none())
     }
 
-    /// Whether the match is unlikely to be chance. Weights are simple fractions, so a few may fit a wrong
-    /// hypothesis, which then leaves the other values of the first update unexplained.
+    /// Whether the match is unlikely to be chance.
     fn convinces(&self, window: &Window<'_>) -> bool {
+        let is_edit = matches!(self.hypotheses[0].change, Change::Equation(_));
+        // An implied value says little while the value that implies it still fails elsewhere.
+        let leaves_source = self.remaining.iter().any(|&(_, left)| Some(left) == window.mismatch.implied_by);
+        self.digits >= LEAST_DIGITS
+            && self.explained >= self.least_to_explain(window)
+            // A mismatch that can merely no longer be checked is not explained.
+            && 2 * self.explained >= window.mismatches()
+            && !(is_edit && leaves_source)
+    }
+
+    /// The fewest mismatches that it must explain.
+    fn least_to_explain(&self, window: &Window<'_>) -> usize {
         let first = &self.hypotheses[0];
-        let least = match &first.change {
-            // Some edit fits one value, even one that every node has, so it must hold at a second update too.
-            Change::Equation(edit) if !edit.is_specific => {
-                usize::from(window.mismatch.phase.is_some())
-                    + if first.node.is_some() { 1 } else { window.run.nodes() }
-            }
-            _ => 1,
+        let (is_edit, is_odd_edit) = match &first.change {
+            Change::Equation(edit) => (true, !edit.is_specific),
+            _ => (false, false),
         };
-        // A wrong input, such as a logged step, looks like a wrong equation at the updates that read it.
-        let is_doubtful = matches!(first.change, Change::Equation(_))
-            && (first.occasional || window.reads_unchecked_value());
-        let least = if is_doubtful { least.max(LEAST_SHARE) } else { least };
-        self.digits >= LEAST_DIGITS && self.explained >= if self.clears_onset { least } else { least.max(8) }
+        let may_show_once =
+            matches!(first.change, Change::Misprint { .. } | Change::LoggedOffset { .. } | Change::Slip(_));
+        let nodes = if first.node.is_some() { 1 } else { window.run.nodes() };
+        let demands = [
+            // Weights are simple fractions, and a few may fit while the values that came with them do not.
+            (!self.clears_onset, LEAST_WITHOUT_ONSET),
+            // Some edit fits any one value, so it must hold at a node's second update too.
+            (is_odd_edit, nodes + usize::from(window.mismatch.phase.is_some())),
+            // A wrong input, such as a logged step, looks like a wrong equation where it is read.
+            (is_edit && (first.occasional || window.reads_unchecked_value()), LEAST_SHARE),
+            // A computed value may have gone wrong in many ways.
+            (!may_show_once && window.reads_computed_value(), LEAST_SHARE),
+        ];
+        demands.into_iter().filter(|(applies, _)| *applies).map(|(_, least)| least).fold(1, usize::max)
     }
 
     /// The lower the better: fewer mismatches left, and then a hypothesis that says more.

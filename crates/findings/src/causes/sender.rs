@@ -5,13 +5,12 @@ use asyspa_replay::{Mismatch, peak};
 use crate::wording::senders;
 
 /// The node that sends something other than it logs, and the number of broadcasts on whose content its
-/// receivers agree. Each of `mismatches` must be at that node, or use a message from it.
-pub(crate) fn agreed_sender(mismatches: &[Mismatch], nodes: usize) -> Option<(usize, usize)> {
-    // If every node fails, an equation that is off by a constant would make the receivers agree too.
-    (0..nodes).any(|node| mismatches.iter().all(|each| each.node != node)).then_some(())?;
+/// receivers agree. Each of `mismatches` must use a message from it, and none be its own: a fault that
+/// all nodes share makes any two of them agree.
+pub(crate) fn agreed_sender(mismatches: &[Mismatch]) -> Option<(usize, usize)> {
     let suspects = senders(mismatches.first()?).into_iter();
     let explains_all = |&suspect: &usize| {
-        mismatches.iter().all(|each| each.node == suspect || senders(each).contains(&suspect))
+        mismatches.iter().all(|each| each.node != suspect && senders(each).contains(&suspect))
     };
     let agreed: Vec<_> = suspects
         .filter(explains_all)

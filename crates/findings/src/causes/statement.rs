@@ -118,8 +118,9 @@ impl Wording<'_> {
                 "{who} reused {}, and added them again: the buffer is not cleared after an update",
                 if all { "all its earlier messages" } else { "the messages of its previous update" },
             ),
-            Change::Mailbox { .. } => format!(
-                "{who} added each sender's last message again at every update: the mailbox is never emptied"
+            Change::Mailbox { overwrites } => format!(
+                "{who} added each sender's last message again at every update{}: the mailbox is never emptied",
+                if overwrites { ", and no other" } else { "" }
             ),
             Change::OwnShareDropped => format!("{who} dropped the share that it keeps for itself"),
             Change::Averaged { .. } => format!("{who} averaged the shares, where it must add them"),

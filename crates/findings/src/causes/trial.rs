@@ -98,6 +98,18 @@ impl<'a> Window<'a> {
         self.mismatch.phase.is_some() && read.any(|variable| self.run.tallies()[variable].compared == 0)
     }
 
+    /// Whether the failing equation reads a value that the replay computed at an earlier row.
+    pub fn reads_computed_value(&self) -> bool {
+        self.mismatch
+            .origins()
+            .any(|origin| !origin.logged && origin.line.is_some() && origin.line != self.mismatch.line)
+    }
+
+    /// How many mismatches the variable has in the window.
+    pub fn mismatches(&self) -> usize {
+        self.failures.keys().filter(|(_, variable)| *variable == self.mismatch.variable).count()
+    }
+
     fn end(&self) -> usize {
         self.early.next + self.turns.len()
     }
