@@ -1,4 +1,4 @@
-"""Runs each loop of docs/placement.md on three threads, and audits it under the rule that the page names."""
+"""Runs each loop of docs/guides/placement.md on three threads, and audits it under the rule that the page names."""
 
 import queue
 import re
@@ -11,7 +11,7 @@ import pytest
 
 import asyspa
 
-PAGE = (Path(__file__).parents[2] / "docs" / "placement.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "guides" / "placement.md").read_text(encoding="utf-8")
 LOOPS = re.findall(r"^## ([^\n]+)\n\nRule `([\w-]+)`.*?```python\n(.*?)```", PAGE, re.S | re.M)
 TARGETS = {0: [1, 2], 1: [2], 2: [0]}
 CENTRES = np.array([[1.1, 2.3], [-0.7, 0.9], [3.3, -1.7]])

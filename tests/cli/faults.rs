@@ -165,7 +165,7 @@ fn is_found_first(kind: FaultKind, finding: &str) {
         }
     }
     assert!(missed.is_empty(), "{} of {revealed} missed:\n{}", missed.len(), missed.join("\n"));
-    let mut rows = include_str!("../../docs/simulate.md").lines();
+    let mut rows = include_str!("../../docs/guides/simulate.md").lines();
     let row = rows.find(|row| row.starts_with(&format!("| `{kind}` |"))).unwrap();
     assert!(row.ends_with(&format!("| {revealed} |")), "{revealed} logs reveal it, but the docs say: {row}");
 }

@@ -4,6 +4,7 @@ mod audit;
 mod bounds;
 mod demo;
 mod diagnoses;
+mod docs;
 mod falsify;
 mod faults;
 mod gsm;

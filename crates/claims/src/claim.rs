@@ -88,7 +88,7 @@ pub struct Claim {
     pub details: serde_json::Map<String, serde_json::Value>,
 }
 
-/// How a run stands against a bound that is sharper than the paper's, and proved in `docs/bounds.md`.
+/// How a run stands against a bound that is sharper than the paper's, and proved in `docs/theory/bounds.md`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Sharp {

@@ -3,7 +3,7 @@
 /// A kind of finding. Those of one tier at the same time are reported in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "docs/findings.md defines each")]
+#[allow(missing_docs, reason = "docs/reference/findings.md defines each")]
 pub enum Kind {
     NotStronglyConnected,
     UnloggedRecv,

@@ -1,4 +1,4 @@
-"""The audit's JSON report, with types. docs/audit.md defines its fields."""
+"""The audit's JSON report, with types. docs/reference/audit.md defines its fields."""
 
 from __future__ import annotations
 

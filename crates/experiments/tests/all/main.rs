@@ -40,9 +40,9 @@ fn the_seed_decides_the_results() {
     assert_ne!(run("neighbours", 1).figures, run("neighbours", 2).figures);
 }
 
-/// Checks each verdict in the table of `docs/experiments.md`, but for the first of one `undecided` experiment.
+/// Checks each verdict in the table of `docs/theory/experiments.md`, but for the first of one `undecided` experiment.
 fn assert_documented_verdicts(lab: &Lab, undecided: Option<&str>) {
-    let table = include_str!("../../../../docs/experiments.md");
+    let table = include_str!("../../../../docs/theory/experiments.md");
     for experiment in experiments() {
         let rows = table.lines().filter(|row| row.starts_with(&format!("| `{}` |", experiment.name)));
         let verdict = |row: &'static str| row.rsplit('|').nth(1).unwrap().split(';').next().unwrap();
