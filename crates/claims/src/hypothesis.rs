@@ -52,7 +52,9 @@ impl Hypothesis {
             Self::Subgradients => {
                 ("The steps do not follow the problem's subgradients", &[Kind::GradientMismatch])
             }
-            Self::Bounded => ("Assumption 1(c) fails: the run leaves every bounded set", &[Kind::Diverged]),
+            Self::Bounded => {
+                ("The run diverges, so no bound on its subgradients can be assumed", &[Kind::Diverged])
+            }
         }
     }
 

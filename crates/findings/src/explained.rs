@@ -4,7 +4,7 @@ use asyspa_model::words::{count, list};
 use asyspa_replay::{Mismatch, Tally, Turn, Used};
 use asyspa_rule::{Rule, Term};
 
-use crate::causes::{self, Change, Explanation, Slip, Statement};
+use crate::causes::{self, Change, Explanation, Misdelivery, Statement};
 use crate::history::History;
 use crate::{At, Diagnosis, Kind, describe_mismatch};
 
@@ -17,6 +17,8 @@ pub(crate) struct Explained {
     pub found: Vec<Diagnosis>,
     /// The variables that have a finding, or whose mismatches another's cause explains.
     settled: Vec<usize>,
+    /// Whether an earlier fault may have spoiled any value that the replay computes.
+    may_have_spoiled: bool,
     /// Whether the first finding leaves it open that the program follows other equations.
     pub may_be_other_equations: bool,
 }
@@ -41,19 +43,18 @@ impl Explained {
         if self.has_settled(first.variable) {
             return;
         }
-        // An unexplained fault may have spoiled any value that the replay carries along.
-        let is_computed = first.origins().any(|origin| !origin.logged && origin.line.is_some());
-        if is_computed && self.found.iter().any(|earlier| !earlier.details.contains_key("explained")) {
+        if self.may_have_spoiled && !first.is_of_logged_values() {
             let mut found = facts(run, first);
             found.message += "\nThis rests on computed values, and so may follow from the earlier mismatch.";
             self.settled.push(first.variable);
             return self.found.push(found);
         }
         let explanation = (self.found.len() < MOST_EXPLAINED).then(|| causes::explain(run, first)).flatten();
-        if self.found.is_empty() {
-            self.may_be_other_equations =
-                explanation.as_ref().is_none_or(|it| matches!(it.rivals[0][0].change, Change::Equation(_)));
-        }
+        let may_be_an_equation =
+            explanation.as_ref().is_none_or(|it| matches!(it.rivals[0][0].change, Change::Equation(_)));
+        self.may_be_other_equations |= may_be_an_equation && self.found.is_empty();
+        // A wrong equation also acts at the updates that do not log it.
+        self.may_have_spoiled |= may_be_an_equation;
         self.settled.push(first.variable);
         self.settled.extend(explanation.iter().flat_map(|explanation| &explanation.also));
         self.found.push(match explanation {
@@ -125,11 +126,18 @@ fn with_cause(run: &dyn History, mismatch: &Mismatch, explanation: &Explanation)
     let is_blamed =
         |&culprit: &usize| culprit != mismatch.node && (is_agreed || first.change.is_the_senders());
     match (&first.change, first.message, first.culprit.filter(is_blamed)) {
-        (Change::Slip(slip), Some(message), _) => {
-            let is_sure = rivals.iter().all(|rival| matches!(rival[0].change, Change::Slip(_)));
+        (Change::Misdelivery(misdelivery), Some(message), _) => {
+            let is_sure = rivals.iter().all(|rival| matches!(rival[0].change, Change::Misdelivery(_)));
             let receiver = first.culprit.unwrap_or(mismatch.node);
             let rows = [Some(message.line), mismatch.line].into_iter().flatten();
-            slipped(run, found.with_events(rows.map(|row| row as usize)), *slip, message, receiver, is_sure)
+            misdelivered(
+                run,
+                found.with_events(rows.map(|row| row as usize)),
+                *misdelivery,
+                message,
+                receiver,
+                is_sure,
+            )
         }
         (.., Some(culprit)) => found.blaming(culprit).with_peer(mismatch.node),
         _ => found,
@@ -138,23 +146,24 @@ fn with_cause(run: &dyn History, mismatch: &Mismatch, explanation: &Explanation)
 
 /// Without ids, a lost or doubled message shows only in the values. It is reported as such if it
 /// `is_sure` that the cause lies with a message.
-fn slipped(
+fn misdelivered(
     run: &dyn History,
     found: Diagnosis,
-    slip: Slip,
+    misdelivery: Misdelivery,
     message: Used,
     receiver: usize,
     is_sure: bool,
 ) -> Diagnosis {
     let mut found = found.with_peer(message.from);
-    found.misaligns = !run.has_id(message.line) && !matches!(slip, Slip::Late | Slip::Ignored);
-    match slip {
+    found.misaligns =
+        !run.has_id(message.line) && !matches!(misdelivery, Misdelivery::Late | Misdelivery::Ignored);
+    match misdelivery {
         _ if !is_sure => found,
-        Slip::Skipped if run.rule().channels()[message.channel].needs_each_message_once() => {
+        Misdelivery::Skipped if run.rule().channels()[message.channel].needs_each_message_once() => {
             let at = At::Row { line: message.line, node: message.from };
             Diagnosis { kind: Kind::LostMessage, at, count: 1, ..found }.with_peer(receiver)
         }
-        Slip::Repeated | Slip::LoggedTwice => Diagnosis {
+        Misdelivery::Repeated | Misdelivery::LoggedTwice => Diagnosis {
             kind: Kind::DuplicateMessage,
             at: run.recv_line(&message).map_or(found.at.clone(), |line| At::Row { line, node: receiver }),
             count: 1,

@@ -3,10 +3,10 @@
 use std::collections::hash_map::Entry;
 
 use asyspa_replay::{Turn, Used};
-use asyspa_rule::{Arithmetic, Instruction, Message, Mixer, Network, Program, Rule};
+use asyspa_rule::{Arithmetic, Instruction, Mixer, Network, Packet, Program, Rule};
 use rustc_hash::FxHashMap;
 
-type MessageOf<A> = Message<<A as Arithmetic>::Value, f64>;
+type MessageOf<A> = Packet<<A as Arithmetic>::Value, f64>;
 
 /// A network that follows turns. It reads their phases and messages, and none of their values.
 pub(crate) struct Driver<'r, A: Arithmetic<Scalar = f64>> {
@@ -123,7 +123,7 @@ impl<'r, A: Arithmetic<Scalar = f64>> Driver<'r, A> {
     }
 }
 
-fn as_used<V>(mut message: Message<V, f64>, used: &Used) -> Message<V, f64> {
+fn as_used<V>(mut message: Packet<V, f64>, used: &Used) -> Packet<V, f64> {
     (message.share, message.weight) = (used.share, used.weight);
     message
 }

@@ -80,7 +80,12 @@ impl ObjectiveWeights {
             |lane: usize| by_node().zip(&weights).map(|(row, w)| (row[lane] - w).abs()).sum::<f64>();
         let typical = (0..drifts.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
         let chance = samples.chance(nodes, typical, drifts[typical]);
-        let margins = chance.iter().zip(disagreements).map(|(chance, start)| chance.max(start)).collect();
+        // A bias that the drift within the window has lost half of is left over from the start.
+        let fading = by_node().zip(&weights).map(|(row, weight)| {
+            2.0 * (weight - samples.late_weight(row, &drifts)) * (weight - 1.0).signum()
+        });
+        let bounds = chance.iter().zip(disagreements).zip(fading);
+        let margins = bounds.map(|((chance, start), fading)| chance.max(start).max(fading)).collect();
         Ok(Self { weights, margins, step_sums: samples.step_sums })
     }
 }
@@ -158,6 +163,15 @@ impl Samples {
         }
         probes.iter_mut().zip(drifts.iter().cycle()).for_each(|(entry, drift)| *entry /= drift);
         Ok((probes, drifts))
+    }
+
+    /// A node's weight in the drift from the first probed time to the last, given its `row` of probes.
+    fn late_weight(&self, row: &[f64], drifts: &[f64]) -> f64 {
+        let (first, last) = (0..self.nodes, self.lanes() - self.nodes..self.lanes());
+        let own = |(from, to): (usize, usize)| {
+            (row[to] * drifts[to] - row[from] * drifts[from]) / (drifts[to] - drifts[from])
+        };
+        median(first.zip(last).map(own).collect::<Vec<_>>().iter())
     }
 
     /// How far chance could move each entry of one lane's estimate, whose mean is `drift`.

@@ -14,7 +14,7 @@ const SURELY_ZERO: f64 = 2e-6;
 const MOST_COUNTS: u64 = 64;
 
 /// A message as the replay carries it.
-pub type Message = asyspa_rule::Message<Bounded, f64>;
+pub type BoundedPacket = asyspa_rule::Packet<Bounded, f64>;
 
 /// How a hypothesis about the program changes one update. The default changes nothing.
 #[derive(Clone, Copy, Default)]
@@ -48,8 +48,8 @@ pub struct Replay<'a> {
     frame: Frame,
     reading: Reading,
     /// By turn and channel, each broadcast with the number of its messages that are still to be used.
-    in_flight: FxHashMap<(u64, usize), (Message, usize)>,
-    inbox: Vec<Message>,
+    in_flight: FxHashMap<(u64, usize), (BoundedPacket, usize)>,
+    inbox: Vec<BoundedPacket>,
     nodes: Vec<NodeState>,
     /// For each variable on a cumulative channel, the largest running sum of any node.
     running_sums: Vec<f64>,
@@ -183,7 +183,7 @@ impl<'a> Replay<'a> {
 
     /// Takes one message of a broadcast out of flight. Call it too for one that will never be used.
     #[inline]
-    pub fn receive(&mut self, turn: u64, channel: usize) -> Option<Message> {
+    pub fn receive(&mut self, turn: u64, channel: usize) -> Option<BoundedPacket> {
         let std::collections::hash_map::Entry::Occupied(mut entry) = self.in_flight.entry((turn, channel))
         else {
             return None;
@@ -197,7 +197,7 @@ impl<'a> Replay<'a> {
     pub fn evaluate<'s>(
         &'s mut self,
         turn: &Turn,
-        messages: &[Message],
+        messages: &[BoundedPacket],
         kept: Option<f64>,
         variation: Variation<'s>,
     ) -> Evaluated<'s> {
@@ -218,9 +218,9 @@ impl<'a> Replay<'a> {
     pub fn commit(
         &mut self,
         turn: &Turn,
-        messages: &[Message],
+        messages: &[BoundedPacket],
         variation: Variation<'_>,
-        mut send: impl FnMut(Message, usize),
+        mut send: impl FnMut(BoundedPacket, usize),
     ) {
         let (node, rule) = (turn.node, self.setup.rule);
         let program = self.program(variation.rule.unwrap_or(rule), turn);
@@ -292,7 +292,7 @@ impl<'a> Replay<'a> {
     fn choose_reading(
         &mut self,
         turn: &Turn,
-        messages: &[Message],
+        messages: &[BoundedPacket],
         variation: Variation<'_>,
         blind: bool,
         describes: bool,
@@ -379,7 +379,7 @@ impl<'a> Replay<'a> {
     fn read(
         &mut self,
         turn: &Turn,
-        messages: &[Message],
+        messages: &[BoundedPacket],
         variation: Variation<'_>,
         reading: Reading,
         blind: bool,

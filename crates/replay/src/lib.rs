@@ -24,7 +24,7 @@ mod turns;
 
 pub use bounded::{Bounded, Origin};
 pub use entries::peak;
-pub use fold::{Evaluated, Message, Replay, Variation};
+pub use fold::{BoundedPacket, Evaluated, Replay, Variation};
 pub use mismatch::{Contribution, Mismatch, Operand, Residual};
 pub use precision::{Precision, Rounding, Sample};
 pub use replayed::{NotFinite, Replayed};

@@ -99,6 +99,15 @@ impl Mismatch {
             .flat_map(|operand| operand.contributions.iter().map(|part| part.origin).chain([operand.origin]))
     }
 
+    /// Whether every value in it is read from the log, and none computed or recovered by the replay.
+    pub fn is_of_logged_values(&self) -> bool {
+        let is_logged = |operand: &Operand| match &operand.contributions[..] {
+            [] => operand.origin.logged || operand.term == Term::Count,
+            parts => parts.iter().all(|part| part.origin.logged),
+        };
+        self.implied_by.is_none() && self.operands.iter().all(is_logged)
+    }
+
     /// Notes both values, and where they differ by more than `allowed`.
     pub(crate) fn compare(&mut self, logged: &Bounded, expected: &Bounded, allowed: f64) {
         (self.logged, self.expected) = (first_entries(logged), first_entries(expected));

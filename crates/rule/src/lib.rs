@@ -33,7 +33,7 @@ mod term;
 pub use arithmetic::{Arithmetic, Coefficient, Numbers};
 pub use error::RuleError;
 pub use expression::{Expression, Operator, SyntaxError};
-pub use network::{Message, Network, Part};
+pub use network::{Network, Packet, Part};
 pub use program::{Assignment, Instruction, Program};
 pub use rule::{Channel, Equation, Phase, Rule};
 pub use term::{Mixer, Term};

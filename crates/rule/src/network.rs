@@ -10,7 +10,7 @@ use crate::{Arithmetic, Coefficient, Instruction, Mixer, Program, Rule};
 /// A channel's variables as a node sent them. Clones share the values.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Message<V, S> {
+pub struct Packet<V, S> {
     /// The sender.
     pub from: usize,
     /// The channel.
@@ -25,7 +25,7 @@ pub struct Message<V, S> {
     content: Rc<[(V, S)]>,
 }
 
-impl<V: Clone, S: Clone> Message<V, S> {
+impl<V: Clone, S: Clone> Packet<V, S> {
     /// The values, whole, in the order of [`crate::Channel::carries`], each with its equal share.
     pub fn content(&self) -> &[(V, S)] {
         &self.content
@@ -41,7 +41,7 @@ impl<V: Clone, S: Clone> Message<V, S> {
 #[non_exhaustive]
 pub struct Part<'a, V, S> {
     /// The message that it comes from; `None` for the node's own part.
-    pub message: Option<&'a Message<V, S>>,
+    pub message: Option<&'a Packet<V, S>>,
     /// Its share or weight.
     pub coefficient: Coefficient<S>,
     /// The value, whole.
@@ -80,7 +80,7 @@ impl<S: Scalar> Split<S> {
     }
 }
 
-type MessageOf<A> = Message<<A as Arithmetic>::Value, <A as Arithmetic>::Scalar>;
+type PacketOf<A> = Packet<<A as Arithmetic>::Value, <A as Arithmetic>::Scalar>;
 
 /// The variables of every node. The caller decides when nodes update, and carries their messages.
 ///
@@ -99,7 +99,7 @@ pub struct Network<V, S> {
     /// Node by node, how many updates of each phase it has made.
     counts: Vec<u64>,
     /// For each node, the newest message of each channel and sender, in that order, for `latest`.
-    heard: Vec<Vec<Message<V, S>>>,
+    heard: Vec<Vec<Packet<V, S>>>,
     sent: u64,
     registers: Vec<V>,
 }
@@ -172,7 +172,7 @@ impl<V: Clone + Default, S: Scalar> Network<V, S> {
         arithmetic: &mut A,
         node: usize,
         program: &Program,
-        messages: &[MessageOf<A>],
+        messages: &[PacketOf<A>],
         mut input: impl FnMut(usize, &mut V),
     ) {
         let mut registers = std::mem::take(&mut self.registers);
@@ -195,7 +195,7 @@ impl<V: Clone + Default, S: Scalar> Network<V, S> {
         arithmetic: &mut A,
         node: usize,
         program: &Program,
-        messages: &[MessageOf<A>],
+        messages: &[PacketOf<A>],
         instructions: Range<usize>,
         registers: &mut [V],
     ) {
@@ -220,26 +220,34 @@ impl<V: Clone + Default, S: Scalar> Network<V, S> {
                     arithmetic.binary(operator, &filled[left], &filled[right], out);
                 }
                 Instruction::Mix(mixer, variable) => {
-                    self.parts(node, mixer, variable, messages, |part| match (mixer, part.message) {
-                        (Mixer::Largest, None) => arithmetic.copy(part.value, out),
-                        (Mixer::Largest, Some(_)) => arithmetic.raise(part.value, out),
-                        (_, None) => arithmetic.scale(&part.coefficient, part.value, out),
-                        (_, Some(_)) => arithmetic.add_scaled(&part.coefficient, part.value, out),
-                    })
+                    self.mix(arithmetic, node, mixer, variable, messages, out)
                 }
             }
         }
     }
 
+    /// Out of line, since a loop that holds this is costly to enter.
+    #[inline(never)]
+    fn mix<A: Arithmetic<Value = V, Scalar = S>>(
+        &self,
+        arithmetic: &mut A,
+        node: usize,
+        mixer: Mixer,
+        variable: usize,
+        messages: &[PacketOf<A>],
+        out: &mut V,
+    ) {
+        self.parts(node, mixer, variable, messages, |part| match (mixer, part.message) {
+            (Mixer::Largest, None) => arithmetic.copy(part.value, out),
+            (Mixer::Largest, Some(_)) => arithmetic.raise(part.value, out),
+            (_, None) => arithmetic.scale(&part.coefficient, part.value, out),
+            (_, Some(_)) => arithmetic.add_scaled(&part.coefficient, part.value, out),
+        });
+    }
+
     /// Makes the evaluated `registers` a node's new values. They are left with stale ones.
     #[inline]
-    pub fn commit(
-        &mut self,
-        node: usize,
-        program: &Program,
-        messages: &[Message<V, S>],
-        registers: &mut [V],
-    ) {
+    pub fn commit(&mut self, node: usize, program: &Program, messages: &[Packet<V, S>], registers: &mut [V]) {
         for assignment in program.assignments() {
             let slot = node * self.variables + assignment.variable;
             std::mem::swap(&mut self.values[slot], &mut registers[assignment.register()]);
@@ -266,12 +274,12 @@ impl<V: Clone + Default, S: Scalar> Network<V, S> {
         node: usize,
         mixer: Mixer,
         variable: usize,
-        messages: &'a [Message<V, S>],
+        messages: &'a [Packet<V, S>],
         mut visit: impl FnMut(Part<'a, V, S>),
     ) {
         let ((channel, place), own) = (self.places[variable], self.value(node, variable));
         let used = messages.iter().filter(|message| message.channel == channel);
-        let mut part = |message: Option<&'a Message<V, S>>, coefficient| {
+        let mut part = |message: Option<&'a Packet<V, S>>, coefficient| {
             visit(Part {
                 message,
                 coefficient,
@@ -308,7 +316,7 @@ impl<V: Clone + Default, S: Scalar> Network<V, S> {
         node: usize,
         channel: usize,
         shares: impl IntoIterator<Item = Option<S>>,
-    ) -> Message<V, S> {
+    ) -> Packet<V, S> {
         let mut new = Split::<S>::none();
         for share in shares {
             new.sends += 1;
@@ -322,7 +330,7 @@ impl<V: Clone + Default, S: Scalar> Network<V, S> {
             (self.values[node * self.variables + variable].clone(), S::one() / S::count(split.parts()))
         });
         self.sent += 1;
-        Message {
+        Packet {
             from: node,
             channel,
             order: self.sent,
@@ -368,7 +376,7 @@ fn given_or<S: Scalar>(given: &Option<S>, equal: &S) -> Coefficient<S> {
 
 /// A quick test that may miss distinct senders, but never passes a repeated one.
 #[inline]
-fn has_distinct_senders<'a, V: 'a, S: 'a>(mut messages: impl Iterator<Item = &'a Message<V, S>>) -> bool {
+fn has_distinct_senders<'a, V: 'a, S: 'a>(mut messages: impl Iterator<Item = &'a Packet<V, S>>) -> bool {
     let mut seen = 0u128;
     messages.all(|message| {
         let bit = 1 << (message.from % 128);
@@ -379,7 +387,7 @@ fn has_distinct_senders<'a, V: 'a, S: 'a>(mut messages: impl Iterator<Item = &'a
 }
 
 /// Each sender's newest message.
-fn newest<'a, V, S>(messages: impl Iterator<Item = &'a Message<V, S>>) -> Vec<&'a Message<V, S>> {
+fn newest<'a, V, S>(messages: impl Iterator<Item = &'a Packet<V, S>>) -> Vec<&'a Packet<V, S>> {
     let mut messages: Vec<_> = messages.collect();
     // Of two copies of one message, the later has the weight that counts.
     messages.reverse();
@@ -391,8 +399,8 @@ fn newest<'a, V, S>(messages: impl Iterator<Item = &'a Message<V, S>>) -> Vec<&'
 /// Gives each message its weight, and the node itself what is left of 1.
 #[inline]
 fn weigh<'a, V: 'a, S: Scalar>(
-    messages: impl Iterator<Item = &'a Message<V, S>> + Clone,
-    mut part: impl FnMut(Option<&'a Message<V, S>>, Coefficient<S>),
+    messages: impl Iterator<Item = &'a Packet<V, S>> + Clone,
+    mut part: impl FnMut(Option<&'a Packet<V, S>>, Coefficient<S>),
 ) {
     let equal = S::one() / S::count(messages.clone().count() + 1);
     let mut own = given_or(&None, &S::one());

@@ -5,9 +5,9 @@
 mod bug;
 mod case;
 mod printer;
+mod score;
 #[cfg(test)]
 mod tests;
-mod verdict;
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;
@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use rayon::prelude::*;
 
 use case::Case;
-use verdict::Verdict;
+use score::Score;
 
 fn main() -> ExitCode {
     let numbers: Result<Vec<u64>, _> = std::env::args().skip(1).map(|word| word.parse()).collect();
@@ -38,20 +38,20 @@ fn main() -> ExitCode {
     ExitCode::from(u8::from(!failures.is_empty()))
 }
 
-fn sweep(seeds: std::ops::Range<u64>) -> Vec<(Case, Verdict)> {
+fn sweep(seeds: std::ops::Range<u64>) -> Vec<(Case, Score)> {
     seeds.into_par_iter().map(Case::new).map(judged).collect()
 }
 
-fn judged(case: Case) -> (Case, Verdict) {
-    let verdict = Verdict::of(&case, &case.run());
-    (case, verdict)
+fn judged(case: Case) -> (Case, Score) {
+    let score = Score::of(&case, &case.run());
+    (case, score)
 }
 
-fn failures(judged: &[(Case, Verdict)]) -> Vec<String> {
-    let failure = |(case, verdict): &(Case, Verdict)| match verdict {
-        Verdict::FalseAlarm(what) => Some(format!("False alarm in {case}: {what}")),
-        Verdict::WrongCause(what) => Some(format!("Wrong cause in {case}: {what}")),
-        Verdict::Missed => Some(format!("Missed the bug in {case}")),
+fn failures(judged: &[(Case, Score)]) -> Vec<String> {
+    let failure = |(case, score): &(Case, Score)| match score {
+        Score::FalseAlarm(what) => Some(format!("False alarm in {case}: {what}")),
+        Score::WrongCause(what) => Some(format!("Wrong cause in {case}: {what}")),
+        Score::Missed => Some(format!("Missed the bug in {case}")),
         _ => None,
     };
     judged.iter().filter_map(failure).collect()
@@ -66,18 +66,18 @@ fn show(case: &Case) {
     println!();
 }
 
-fn print_table(judged: &[(Case, Verdict)]) {
+fn print_table(judged: &[(Case, Score)]) {
     let mut rows: BTreeMap<(bool, &str), [usize; 9]> = BTreeMap::new();
-    for (case, verdict) in judged {
-        let column = match verdict {
-            Verdict::Clean => 1,
-            Verdict::Unseen | Verdict::Missed => 2,
-            Verdict::Facts => 3,
-            Verdict::AmongRivals => 4,
-            Verdict::Equivalent => 5,
-            Verdict::Named => 6,
-            Verdict::WrongCause(_) => 7,
-            Verdict::FalseAlarm(_) => 8,
+    for (case, score) in judged {
+        let column = match score {
+            Score::Clean => 1,
+            Score::Unseen | Score::Missed => 2,
+            Score::Facts => 3,
+            Score::AmongRivals => 4,
+            Score::Equivalent => 5,
+            Score::Named => 6,
+            Score::WrongCause(_) => 7,
+            Score::FalseAlarm(_) => 8,
         };
         for row in [(false, case.bug.name()), (true, "all")] {
             let counts = rows.entry(row).or_default();

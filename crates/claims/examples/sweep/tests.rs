@@ -6,14 +6,20 @@ use rayon::prelude::*;
 use crate::bug::{Bug, TYPOS};
 use crate::case::{Case, RULES};
 use crate::printer::{Format, Logging};
-use crate::verdict::Verdict;
+use crate::score::Score;
 use crate::{failures, judged, sweep};
 
 #[test]
 fn a_slice_has_no_false_alarm_and_no_wrong_cause() {
     let judged = sweep(0..400);
     assert_eq!(failures(&judged), [""; 0]);
-    assert!(judged.iter().filter(|(_, verdict)| *verdict == Verdict::Named).count() > 100);
+    assert!(judged.iter().filter(|(_, score)| *score == Score::Named).count() > 100);
+}
+
+#[test]
+fn tiny_steps_slow_starts_and_knock_on_mismatches_mislead_no_finding() {
+    let seeds = [14401, 10988, 13181, 14584, 16836, 27334];
+    assert_eq!(failures(&seeds.map(Case::new).map(judged)), [""; 0]);
 }
 
 #[test]
@@ -51,14 +57,14 @@ fn the_usual_bugs_of_tracking_and_momentum_are_found() {
                 case.logging = Logging { omitted: Vec::new(), stride: 1, ..case.logging };
                 let trial = case.run();
                 // The weights of a regular graph are their own transpose.
-                (trial.fired.is_some() || matches!(bug, Bug::Typo(_))).then(|| Verdict::of(&case, &trial))
+                (trial.fired.is_some() || matches!(bug, Bug::Typo(_))).then(|| Score::of(&case, &trial))
             };
-            let verdicts: Vec<Verdict> = (0..).filter_map(planted).take(5).collect();
-            let is_found = |verdict: &Verdict| match verdict {
-                Verdict::Named | Verdict::AmongRivals => true,
-                other => !is_known && *other == Verdict::Facts,
+            let scores: Vec<Score> = (0..).filter_map(planted).take(5).collect();
+            let is_found = |score: &Score| match score {
+                Score::Named | Score::AmongRivals => true,
+                other => !is_known && *other == Score::Facts,
             };
-            assert!(verdicts.iter().all(is_found), "{} in {}: {verdicts:?}", bug.name(), rule.0);
+            assert!(scores.iter().all(is_found), "{} in {}: {scores:?}", bug.name(), rule.0);
         }
     }
 }

@@ -10,7 +10,7 @@ use super::change::{Parts, Shows};
 use super::edits::{Edit, Target};
 use super::state::State;
 use super::trial::Window;
-use super::{Change, Hypothesis, Slip};
+use super::{Change, Hypothesis, Misdelivery};
 
 /// So many of an update's senders, and of the other nodes' functions, are suspected.
 const MOST_SUSPECTS: usize = 16;
@@ -119,7 +119,7 @@ pub(super) fn earlier_messages(window: &Window<'_>) -> Vec<Hypothesis> {
         }
     }
     let receivers =
-        of_receiver(window, state).into_iter().filter(|change| !matches!(change, Change::Slip(_)));
+        of_receiver(window, state).into_iter().filter(|change| !matches!(change, Change::Misdelivery(_)));
     let changes: Vec<Change> = receivers.chain(of_sender(window, None)).collect();
     let mut all = Vec::new();
     for suspect in suspects {
@@ -138,8 +138,8 @@ pub(super) fn earlier_messages(window: &Window<'_>) -> Vec<Hypothesis> {
                 .filter(|(_, used)| !window.run.has_id(used.line))
             {
                 all.extend(
-                    [Slip::Skipped, Slip::Repeated]
-                        .map(|slip| Hypothesis::slip_at(slip, suspect, turn, place)),
+                    [Misdelivery::Skipped, Misdelivery::Repeated]
+                        .map(|misdelivery| Hypothesis::misdelivery_at(misdelivery, suspect, turn, place)),
                 );
             }
         }
@@ -161,7 +161,7 @@ pub(super) fn for_the_rest(window: &Window<'_>, (turn, variable): (u64, usize)) 
 }
 
 fn of_receiver(window: &Window<'_>, state: &State<'_>) -> Vec<Change> {
-    use Slip::{Early, Ignored, Late, LoggedTwice, Overtaken, Repeated, Skipped};
+    use Misdelivery::{Early, Ignored, Late, LoggedTwice, Overtaken, Repeated, Skipped};
     let (rule, node) = (window.run.rule(), window.turn(state.next).node);
     let mut changes =
         vec![Change::OwnShareDropped, Change::EqualCoefficients, Change::Transposed, Change::AlwaysLate];
@@ -175,7 +175,8 @@ fn of_receiver(window: &Window<'_>, state: &State<'_>) -> Vec<Change> {
     }
     let links = state.inboxes[node].links.iter().take(MOST_SUSPECTS);
     changes.extend(links.map(|link| Change::Overwritten { per_sender: true, from: Some(link.from) }));
-    changes.extend([Skipped, Repeated, LoggedTwice, Late, Early, Ignored, Overtaken].map(Change::Slip));
+    changes
+        .extend([Skipped, Repeated, LoggedTwice, Late, Early, Ignored, Overtaken].map(Change::Misdelivery));
     let peers = Some(state.nodes[node].peers).filter(|&peers| peers > 0 && rule.weight().is_some());
     let earlier_peers = Some(window.early.nodes[node].peers)
         .filter(|&earlier| earlier > 0 && peers.is_some_and(|now| now != earlier));

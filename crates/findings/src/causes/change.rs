@@ -16,7 +16,7 @@ pub(crate) struct Hypothesis {
     pub sent_since: u64,
     /// Whether it acts only on the updates that mismatch without it, as a race does.
     pub occasional: bool,
-    /// For a slip that happens once, at the turn `from`, which of that update's recvs it strikes.
+    /// For a misdelivery that happens once, at the turn `from`, which of that update's recvs it strikes.
     pub place: Option<usize>,
 }
 
@@ -49,8 +49,8 @@ pub(crate) enum Change {
     Transposed,
     /// Each message is used one update after its recv is logged.
     AlwaysLate,
-    /// One message slips. Which one is found anew at each update that needs it.
-    Slip(Slip),
+    /// One message is misdelivered. Which one is found anew at each update that needs it.
+    Misdelivery(Misdelivery),
     /// One equation is different.
     Equation(Rc<Edit>),
     /// The gradient is that of the node so many places further on.
@@ -82,7 +82,7 @@ pub(crate) enum Shows {
 
 /// What can happen to one message.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Slip {
+pub(crate) enum Misdelivery {
     /// It is used by the update after the one that the log says.
     Late,
     /// It is used before its recv is logged, if that ever is.
@@ -99,7 +99,7 @@ pub(crate) enum Slip {
     LoggedTwice,
 }
 
-impl Slip {
+impl Misdelivery {
     /// Whether it changes which send a recv meets, as can only happen on a link without ids.
     pub fn shifts_link(self) -> bool {
         matches!(self, Self::Skipped | Self::Overtaken | Self::Repeated | Self::LoggedTwice)
@@ -131,12 +131,12 @@ impl Change {
             Self::WeightInferred { .. } => "inferred-weight",
             Self::EqualCoefficients => "equal-coefficients",
             Self::Transposed => "transposed-weights",
-            Self::AlwaysLate | Self::Slip(Slip::Late) => "used-late",
-            Self::Slip(Slip::Early) => "used-early",
-            Self::Slip(Slip::Ignored) => "ignored-message",
-            Self::Slip(Slip::Skipped) => "skipped-message",
-            Self::Slip(Slip::Overtaken) => "overtaken-message",
-            Self::Slip(Slip::Repeated | Slip::LoggedTwice) => "repeated-message",
+            Self::AlwaysLate | Self::Misdelivery(Misdelivery::Late) => "used-late",
+            Self::Misdelivery(Misdelivery::Early) => "used-early",
+            Self::Misdelivery(Misdelivery::Ignored) => "ignored-message",
+            Self::Misdelivery(Misdelivery::Skipped) => "skipped-message",
+            Self::Misdelivery(Misdelivery::Overtaken) => "overtaken-message",
+            Self::Misdelivery(Misdelivery::Repeated | Misdelivery::LoggedTwice) => "repeated-message",
             Self::Equation(_) => "other-equation",
             Self::Function { .. } => "other-function",
             Self::LoggedOffset { .. } => "logged-offset",
@@ -149,7 +149,10 @@ impl Change {
     pub fn is_last_resort(&self) -> bool {
         match self {
             Self::Equation(edit) => !edit.is_specific,
-            _ => matches!(self, Self::Slip(Slip::Ignored | Slip::Overtaken) | Self::Misprint { .. }),
+            _ => matches!(
+                self,
+                Self::Misdelivery(Misdelivery::Ignored | Misdelivery::Overtaken) | Self::Misprint { .. }
+            ),
         }
     }
 
@@ -178,13 +181,17 @@ impl Change {
 impl Hypothesis {
     /// A bug that acts at every update of `node`, from a turn on.
     pub fn new(change: Change, node: Option<usize>, from: u64) -> Self {
-        let occasional = matches!(change, Change::Slip(_));
+        let occasional = matches!(change, Change::Misdelivery(_));
         Self { change, node, from, sent_since: 0, occasional, place: None }
     }
 
-    /// A slip at one recv of an update whose values do not show it.
-    pub fn slip_at(slip: Slip, node: usize, turn: u64, place: usize) -> Self {
-        Self { occasional: false, place: Some(place), ..Self::new(Change::Slip(slip), Some(node), turn) }
+    /// A misdelivery at one recv of an update whose values do not show it.
+    pub fn misdelivery_at(misdelivery: Misdelivery, node: usize, turn: u64, place: usize) -> Self {
+        Self {
+            occasional: false,
+            place: Some(place),
+            ..Self::new(Change::Misdelivery(misdelivery), Some(node), turn)
+        }
     }
 
     pub fn covers(&self, node: usize) -> bool {

@@ -32,7 +32,7 @@ pub(super) struct Target<'a> {
     pub stepsize: Option<Stepsize>,
 }
 
-/// A term in place of another, what that amounts to, and whether it is a well-known slip.
+/// A term in place of another, what that amounts to, and whether it is a well-known mistake.
 type Swap = (Term, Option<String>, bool);
 
 impl Target<'_> {

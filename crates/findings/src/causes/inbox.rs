@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use asyspa_replay::{Bounded, Message, Turn, Used};
+use asyspa_replay::{Bounded, BoundedPacket, Turn, Used};
 
-use super::Slip;
+use super::Misdelivery;
 
 /// So many messages that were passed over stay on a link, in case they arrive after all.
 const PASSED_OVER: usize = 64;
@@ -13,7 +13,7 @@ const PASSED_OVER: usize = 64;
 /// A message, with what a hypothesis may put in its place.
 #[derive(Clone)]
 pub(super) struct Envelope {
-    pub message: Message,
+    pub message: BoundedPacket,
     /// The row of its send.
     pub line: u64,
     pub sender: Rc<Broadcast>,
@@ -22,7 +22,7 @@ pub(super) struct Envelope {
 impl Envelope {
     /// The message as a turn names it.
     pub fn as_used(&self) -> Used {
-        let Message { from, channel, share, weight, .. } = self.message;
+        let BoundedPacket { from, channel, share, weight, .. } = self.message;
         Used { turn: self.sender.turn, from, channel, share, weight, line: self.line }
     }
 }
@@ -44,7 +44,7 @@ pub(super) struct Link {
     pub has_ids: bool,
     queue: VecDeque<Envelope>,
     pub last: Option<Envelope>,
-    /// Whether a slip has put the recvs out of step with the sends that the log matches them to.
+    /// Whether a misdelivery has put the recvs out of step with the sends that the log matches them to.
     is_shifted: bool,
     /// How many messages were received before they were posted, and are to be passed over when they are.
     owed: usize,
@@ -61,10 +61,10 @@ pub(super) struct Inbox {
     pub is_blind: bool,
 }
 
-/// A slip at one of the recvs of an update, or for [`Slip::Early`] on one of the links.
+/// A misdelivery at one of the recvs of an update, or for [`Misdelivery::Early`] on one of the links.
 #[derive(Clone, Copy)]
-pub(super) struct Slipped {
-    pub slip: Slip,
+pub(super) struct Misdelivered {
+    pub misdelivery: Misdelivery,
     pub place: usize,
 }
 
@@ -101,11 +101,11 @@ impl Inbox {
         }
     }
 
-    /// Takes out the messages of an update. Also returns the one that slipped, and `None` if that slip cannot happen here.
+    /// Takes out the messages of an update. Also returns the one that was misdelivered, and `None` if that misdelivery cannot happen here.
     pub fn open(
         &mut self,
         turn: &Turn,
-        slipped: Option<Slipped>,
+        misdelivered: Option<Misdelivered>,
     ) -> Option<(Vec<Envelope>, Option<Envelope>)> {
         let (mut used, mut affected) = (Vec::new(), None);
         self.is_blind = false;
@@ -116,28 +116,32 @@ impl Inbox {
                 self.is_blind = true;
                 continue;
             };
-            let slip = slipped
-                .filter(|slipped| slipped.place == place && slipped.slip != Slip::Early)
-                .map(|s| s.slip);
-            let needs_order = slip.is_some_and(Slip::shifts_link);
+            let misdelivery = misdelivered
+                .filter(|misdelivered| {
+                    misdelivered.place == place && misdelivered.misdelivery != Misdelivery::Early
+                })
+                .map(|s| s.misdelivery);
+            let needs_order = misdelivery.is_some_and(Misdelivery::shifts_link);
             (!(needs_order && link.has_ids)).then_some(())?;
             link.is_shifted |= needs_order;
-            let (taken, slipped) = match slip {
+            let (taken, misdelivered) = match misdelivery {
                 None => (link.take(logged.line), None),
-                Some(Slip::Late | Slip::Ignored | Slip::Early) => (None, Some(link.take(logged.line)?)),
-                Some(Slip::Skipped) => (Some(link.queue.remove(1)?), link.queue.pop_front()),
-                Some(Slip::Overtaken) => (Some(link.queue.remove(1)?), link.queue.front().cloned()),
-                Some(Slip::Repeated) => (Some(link.last.clone()?), link.queue.front().cloned()),
-                Some(Slip::LoggedTwice) => (None, Some(link.queue.front()?.clone())),
+                Some(Misdelivery::Late | Misdelivery::Ignored | Misdelivery::Early) => {
+                    (None, Some(link.take(logged.line)?))
+                }
+                Some(Misdelivery::Skipped) => (Some(link.queue.remove(1)?), link.queue.pop_front()),
+                Some(Misdelivery::Overtaken) => (Some(link.queue.remove(1)?), link.queue.front().cloned()),
+                Some(Misdelivery::Repeated) => (Some(link.last.clone()?), link.queue.front().cloned()),
+                Some(Misdelivery::LoggedTwice) => (None, Some(link.queue.front()?.clone())),
             };
             let weighted = |mut envelope: Envelope| {
                 envelope.message.weight = logged.weight;
                 envelope
             };
             used.extend(taken.map(weighted).inspect(|envelope| link.last = Some(envelope.clone())));
-            affected = slipped.map(weighted).or(affected);
+            affected = misdelivered.map(weighted).or(affected);
         }
-        if let Some(Slipped { slip: Slip::Early, place }) = slipped {
+        if let Some(Misdelivered { misdelivery: Misdelivery::Early, place }) = misdelivered {
             let link = self.links.get_mut(place)?;
             link.is_shifted |= !link.has_ids;
             link.last = Some(link.queue.pop_front()?);

@@ -15,7 +15,7 @@ mod statement;
 mod tampering;
 mod trial;
 
-pub(crate) use change::{Change, Hypothesis, Slip};
+pub(crate) use change::{Change, Hypothesis, Misdelivery};
 pub(crate) use reread::reread;
 pub(crate) use sender::agreed_sender;
 pub(crate) use statement::Statement;
@@ -189,8 +189,10 @@ impl Outcome<'_> {
             Change::Equation(edit) => (true, !edit.is_specific),
             _ => (false, false),
         };
-        let may_show_once =
-            matches!(first.change, Change::Misprint { .. } | Change::LoggedOffset { .. } | Change::Slip(_));
+        let may_show_once = matches!(
+            first.change,
+            Change::Misprint { .. } | Change::LoggedOffset { .. } | Change::Misdelivery(_)
+        );
         let nodes = if first.node.is_some() { 1 } else { window.run.nodes() };
         let demands = [
             // Weights are simple fractions, and a few may fit while the values that came with them do not.
@@ -208,8 +210,9 @@ impl Outcome<'_> {
     /// The lower the better: fewer mismatches left, and then a hypothesis that says more.
     fn rank(&self) -> (usize, usize) {
         let vagueness = |(each, &acts): (&Hypothesis, &usize)| {
-            // One slip that shifts a link for good says as much as a bug that acts at every update.
-            let is_lasting = acts == 1 && matches!(each.change, Change::Slip(slip) if slip.shifts_link());
+            // One misdelivery that shifts a link for good says as much as a bug that acts at every update.
+            let is_lasting = acts == 1
+                && matches!(each.change, Change::Misdelivery(misdelivery) if misdelivery.shifts_link());
             usize::from(each.occasional && !is_lasting) + 2 * usize::from(each.change.is_last_resort())
         };
         (self.remaining.len(), self.hypotheses.iter().zip(&self.acts).map(vagueness).sum())

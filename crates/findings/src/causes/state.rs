@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use asyspa_replay::{Bounded, Check, Message, Replay, Turn, Variation};
+use asyspa_replay::{Bounded, BoundedPacket, Check, Replay, Turn, Variation};
 use asyspa_rule::{Mixer, Rule};
 
-use super::inbox::{Broadcast, Envelope, Inbox, Slipped};
-use super::tampering::Update;
-use super::{Change, Hypothesis, Slip};
+use super::inbox::{Broadcast, Envelope, Inbox, Misdelivered};
+use super::tampering::Tampered;
+use super::{Change, Hypothesis, Misdelivery};
 use crate::history::History;
 
 #[derive(Clone)]
@@ -35,7 +35,7 @@ pub(super) struct Sender {
 pub(super) struct Attempt {
     pub inbox: Inbox,
     used: Vec<Envelope>,
-    /// The message that slipped.
+    /// The message that was misdelivered.
     pub affected: Option<Envelope>,
     pub checks: Vec<Check>,
     mixed: Vec<Bounded>,
@@ -104,20 +104,20 @@ impl<'a> State<'a> {
         turn: &Turn,
         mut inbox: Inbox,
         acting: &[Hypothesis],
-        slipped: Option<Slipped>,
+        misdelivered: Option<Misdelivered>,
         probe: Option<(&Rule, usize)>,
     ) -> Option<Attempt> {
         let read = turn.phase.map(|phase| run.rule().channels_read(phase)).unwrap_or_default();
         let is_read = |envelope: &Envelope| read.contains(&envelope.message.channel);
         let overdue: Vec<Envelope> = inbox.waiting.extract_if(.., |envelope| is_read(envelope)).collect();
-        let (used, affected) = inbox.open(turn, slipped)?;
+        let (used, affected) = inbox.open(turn, misdelivered)?;
         if turn.blind {
             run.stray_senders(turn.number).into_iter().for_each(|from| inbox.take_stray(from));
         }
-        if slipped.is_some_and(|slipped| slipped.slip == Slip::Late) {
+        if misdelivered.is_some_and(|misdelivered| misdelivered.misdelivery == Misdelivery::Late) {
             inbox.waiting.extend(affected.clone());
         }
-        let mut update = Update {
+        let mut update = Tampered {
             run,
             turn: std::borrow::Cow::Borrowed(turn),
             read: &read,
@@ -136,11 +136,11 @@ impl<'a> State<'a> {
                 .filter(|each| is_content(each) == holds)
                 .try_for_each(|each| update.apply(each, self))?;
         }
-        let Update { turn, mut inbox, mut used, kept, remembered, .. } = update;
+        let Tampered { turn, mut inbox, mut used, kept, remembered, .. } = update;
         inbox.previous.retain(|envelope| !is_read(envelope));
         inbox.previous.extend(remembered.unwrap_or_else(|| used.clone()));
         used.splice(..0, overdue);
-        let messages: Vec<Message> = used.iter().map(|envelope| envelope.message.clone()).collect();
+        let messages: Vec<BoundedPacket> = used.iter().map(|envelope| envelope.message.clone()).collect();
         let mut variation = variation(acting, turn.node, run.nodes());
         variation.rule = probe.map(|(rule, _)| rule).or(variation.rule);
         variation.blind = inbox.is_blind;
@@ -173,7 +173,7 @@ impl<'a> State<'a> {
         let pushed = turn.sent.iter().filter(|sent| !run.rule().channels()[sent.channel].pushed.is_empty());
         let broadcast = Rc::new(Broadcast { turn: turn.number, sends: pushed.count(), previous, mixed });
         self.inboxes[turn.node] = inbox;
-        let messages: Vec<Message> = used.into_iter().map(|envelope| envelope.message).collect();
+        let messages: Vec<BoundedPacket> = used.into_iter().map(|envelope| envelope.message).collect();
         self.replay.commit(turn, &messages, variation(acting, turn.node, run.nodes()), |message, _| {
             for sent in turn.sent.iter().filter(|sent| sent.channel == message.channel) {
                 let mut envelope =

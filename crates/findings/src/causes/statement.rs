@@ -5,7 +5,7 @@ use asyspa_replay::Used;
 
 use super::change::{Parts, Shows};
 use super::trial::Window;
-use super::{Change, Hypothesis, Slip};
+use super::{Change, Hypothesis, Misdelivery};
 
 /// One confirmed change.
 pub(crate) struct Statement {
@@ -17,7 +17,7 @@ pub(crate) struct Statement {
     pub words: String,
     /// What to do about it.
     pub advice: Option<&'static str>,
-    /// For a slip, the message that it first happens to.
+    /// For a misdelivery, the message that it first happens to.
     pub message: Option<Used>,
 }
 
@@ -25,22 +25,23 @@ impl Statement {
     /// An occasional bug was needed at `acts` updates.
     pub(super) fn of(window: &Window<'_>, hypothesis: &Hypothesis, acts: usize) -> Option<Self> {
         let (run, node) = (window.run, window.mismatch.node);
-        let slipped = match hypothesis.change {
-            Change::Slip(_) if hypothesis.occasional => {
+        let misdelivered = match hypothesis.change {
+            Change::Misdelivery(_) if hypothesis.occasional => {
                 window.read(&mut window.onset.clone(), std::slice::from_ref(hypothesis))?.0.affected
             }
             _ => None,
         };
         let fixed = || window.turn(hypothesis.from as usize).used.get(hypothesis.place?).copied();
-        let message =
-            slipped.map(|envelope| envelope.as_used()).or_else(|| hypothesis.place.and_then(|_| fixed()));
+        let message = misdelivered
+            .map(|envelope| envelope.as_used())
+            .or_else(|| hypothesis.place.and_then(|_| fixed()));
         let who = match hypothesis.node {
             Some(own) if own == node && !hypothesis.change.is_the_senders() => "it".to_owned(),
             Some(other) => format!("node {}", run.name(other)),
             None => "every node".to_owned(),
         };
         let when = match hypothesis.change {
-            Change::Slip(_) if acts == 1 => String::new(),
+            Change::Misdelivery(_) if acts == 1 => String::new(),
             _ if hypothesis.occasional => format!("at {} ", count(acts, "update")),
             _ => String::new(),
         };
@@ -61,12 +62,12 @@ fn advice(change: &Change) -> Option<&'static str> {
         Change::Divisor { .. } => "The divisor is the number of sends plus one, for the node itself.",
         Change::Live { .. } => "Copy the values when they are sent.",
         Change::Overwritten { .. } => "A message must be added to the buffer, and not overwrite it.",
-        Change::AlwaysLate | Change::Slip(Slip::Late) => {
+        Change::AlwaysLate | Change::Misdelivery(Misdelivery::Late) => {
             "No mass is lost: log a recv where its message is added."
         }
-        Change::Slip(Slip::Skipped | Slip::Overtaken | Slip::Repeated | Slip::LoggedTwice) => {
-            "Without ids, messages are matched in order: log an id on each send and recv."
-        }
+        Change::Misdelivery(
+            Misdelivery::Skipped | Misdelivery::Overtaken | Misdelivery::Repeated | Misdelivery::LoggedTwice,
+        ) => "Without ids, messages are matched in order: log an id on each send and recv.",
         Change::Function { .. } => "Check the problem's order of nodes, and each node's data.",
         Change::LoggedAfterSplit { .. } => "Log it as it stands before the split.",
         _ => return None,
@@ -136,7 +137,7 @@ impl Wording<'_> {
             Change::AlwaysLate => {
                 format!("{who} used each message late, one update after its recv is logged")
             }
-            Change::Slip(slip) => self.slip(slip),
+            Change::Misdelivery(misdelivery) => self.misdelivery(misdelivery),
             Change::Equation(ref edit) => {
                 let meaning = edit.meaning.as_ref().map(|meaning| format!(": {meaning}"));
                 format!("{who} computed `{}`{}", edit.equation, meaning.unwrap_or_default())
@@ -200,24 +201,26 @@ impl Wording<'_> {
         }
     }
 
-    fn slip(&self, slip: Slip) -> String {
+    fn misdelivery(&self, misdelivery: Misdelivery) -> String {
         let run = self.window.run;
         let who = if self.hypothesis.place.is_some() { &self.who } else { "it" };
         let to = if who == "it" { String::new() } else { format!(" to {who}") };
         let from =
             self.message.map(|message| format!(" from node {}", run.name(message.from))).unwrap_or_default();
-        match slip {
-            Slip::Late => format!("it used a message{from} late, one update after its recv is logged"),
-            Slip::Early => format!("it also used a message{from} whose recv is logged later or not at all"),
-            Slip::Ignored => format!("it ignored a message{from} whose recv it logs"),
-            Slip::Skipped => {
+        match misdelivery {
+            Misdelivery::Late => format!("it used a message{from} late, one update after its recv is logged"),
+            Misdelivery::Early => {
+                format!("it also used a message{from} whose recv is logged later or not at all")
+            }
+            Misdelivery::Ignored => format!("it ignored a message{from} whose recv it logs"),
+            Misdelivery::Skipped => {
                 format!("a message{from}{to} were lost, or else overtaken, and the next came in its place")
             }
-            Slip::Overtaken => {
+            Misdelivery::Overtaken => {
                 format!("a message{from} were overtaken by the next, which is no fault of the run")
             }
-            Slip::Repeated => format!("{who} received a message{from} a second time"),
-            Slip::LoggedTwice => format!("it logged a message{from} a second time, and used it once"),
+            Misdelivery::Repeated => format!("{who} received a message{from} a second time"),
+            Misdelivery::LoggedTwice => format!("it logged a message{from} a second time, and used it once"),
         }
     }
 

@@ -14,7 +14,7 @@ use crate::history::History;
 const MOST_REUSED: usize = 4096;
 
 /// An update with its messages, before it is evaluated.
-pub(super) struct Update<'a> {
+pub(super) struct Tampered<'a> {
     pub run: &'a dyn History,
     pub turn: Cow<'a, Turn>,
     /// The channels that its phase reads.
@@ -27,7 +27,7 @@ pub(super) struct Update<'a> {
     pub remembered: Option<Vec<Envelope>>,
 }
 
-impl Update<'_> {
+impl Tampered<'_> {
     /// `None` if the hypothesis cannot be followed any further.
     pub fn apply(&mut self, hypothesis: &Hypothesis, state: &State<'_>) -> Option<()> {
         let (node, rule, read) = (self.turn.node, self.run.rule(), self.read);
@@ -152,7 +152,10 @@ impl Update<'_> {
                 self.turn.to_mut().values[variable].clear()
             }
             // These act where the messages are taken out, where the equations are evaluated, or not at this turn.
-            Change::Slip(_) | Change::Equation(_) | Change::Function { .. } | Change::Misprint { .. } => {}
+            Change::Misdelivery(_)
+            | Change::Equation(_)
+            | Change::Function { .. }
+            | Change::Misprint { .. } => {}
         }
         Some(())
     }

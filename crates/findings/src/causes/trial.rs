@@ -7,9 +7,9 @@ use asyspa_rule::Rule;
 use rustc_hash::FxHashMap;
 
 use super::broadcasts::Broadcasts;
-use super::inbox::Slipped;
+use super::inbox::Misdelivered;
 use super::state::{Attempt, State};
-use super::{Change, Hypothesis, Slip};
+use super::{Change, Hypothesis, Misdelivery};
 use crate::history::History;
 
 /// The most updates that a hypothesis is tested on, and the most numbers that they may hold.
@@ -17,7 +17,7 @@ const LONGEST: usize = 2000;
 const MOST_NUMBERS: usize = 2_000_000;
 /// About how many entries of vectors all trials of one mismatch may go through.
 const BUDGET: usize = 40_000_000;
-/// So many recvs of one update are each tried as the one that slipped.
+/// So many recvs of one update are each tried as the one that was misdelivered.
 const MOST_PLACES: usize = 32;
 
 /// What a hypothesis left of the mismatches.
@@ -147,13 +147,13 @@ impl<'a> Window<'a> {
             .filter(|each| each.from <= turn.number)
             .cloned()
             .partition(|each| each.occasional);
-        let mut attempt = |acting: &[Hypothesis], slipped| {
+        let mut attempt = |acting: &[Hypothesis], misdelivered| {
             self.afford(1).then_some(())?;
-            state.attempt(self.run, turn, state.inboxes[turn.node].clone(), acting, slipped, None)
+            state.attempt(self.run, turn, state.inboxes[turn.node].clone(), acting, misdelivered, None)
         };
         let fixed =
             steady.iter().filter(|each| each.from == turn.number).find_map(|each| match each.change {
-                Change::Slip(slip) => Some(Slipped { slip, place: each.place? }),
+                Change::Misdelivery(misdelivery) => Some(Misdelivered { misdelivery, place: each.place? }),
                 _ => None,
             });
         let plain = attempt(&steady, fixed)?;
@@ -161,34 +161,40 @@ impl<'a> Window<'a> {
         if !plain.fails(variable) {
             return Some((plain, steady));
         }
-        let mut best: Option<(usize, Vec<Hypothesis>, Option<Slipped>)> = None;
+        let mut best: Option<(usize, Vec<Hypothesis>, Option<Misdelivered>)> = None;
         for hypothesis in occasional {
             let acting = [&steady[..], std::slice::from_ref(&hypothesis)].concat();
-            let slips: Vec<Option<Slipped>> = match hypothesis.change {
-                Change::Slip(slip) => {
-                    let places = if slip == Slip::Early { plain.inbox.links.len() } else { turn.used.len() };
+            let misdeliveries: Vec<Option<Misdelivered>> = match hypothesis.change {
+                Change::Misdelivery(misdelivery) => {
+                    let places = if misdelivery == Misdelivery::Early {
+                        plain.inbox.links.len()
+                    } else {
+                        turn.used.len()
+                    };
                     // Where several fit, the first is taken. A recv too many meets a send that is too new.
-                    let newest_first = matches!(slip, Slip::Repeated | Slip::LoggedTwice);
+                    let newest_first =
+                        matches!(misdelivery, Misdelivery::Repeated | Misdelivery::LoggedTwice);
                     let ordered =
                         (0..places).map(|place| if newest_first { places - 1 - place } else { place });
-                    ordered.take(MOST_PLACES).map(|place| Some(Slipped { slip, place })).collect()
+                    ordered.take(MOST_PLACES).map(|place| Some(Misdelivered { misdelivery, place })).collect()
                 }
                 _ => vec![None],
             };
-            for slipped in slips {
+            for misdelivered in misdeliveries {
                 let Some(failures) =
-                    attempt(&acting, slipped).filter(|it| !it.fails(variable)).map(|it| it.failures())
+                    attempt(&acting, misdelivered).filter(|it| !it.fails(variable)).map(|it| it.failures())
                 else {
                     continue;
                 };
                 if best.as_ref().is_none_or(|(fewest, ..)| failures < *fewest) {
-                    best = Some((failures, acting.clone(), slipped));
+                    best = Some((failures, acting.clone(), misdelivered));
                 }
             }
         }
         // The replay commits whichever reading it evaluated last.
-        let (acting, slipped) = best.map_or((steady, fixed), |(_, acting, slipped)| (acting, slipped));
-        Some((attempt(&acting, slipped)?, acting))
+        let (acting, misdelivered) =
+            best.map_or((steady, fixed), |(_, acting, misdelivered)| (acting, misdelivered));
+        Some((attempt(&acting, misdelivered)?, acting))
     }
 
     /// Whether the next turn mismatches if the senders' occasional bugs act on it. False if there are none.

@@ -8,7 +8,7 @@ use asyspa_problems::Problem;
 use asyspa_rule::{Assignment, Instruction, Network, Program};
 
 use crate::bounds::Bounds;
-use crate::{Bounded, Check, Message, Origin, Setup, Tally, Turn};
+use crate::{Bounded, BoundedPacket, Check, Origin, Setup, Tally, Turn};
 
 /// What evaluating a turn leaves, and the buffers that it reuses.
 #[derive(Clone, Default)]
@@ -30,7 +30,7 @@ pub(crate) struct Checker<'a, 'b> {
     pub bounds: &'a mut Bounds<'b>,
     pub frame: &'a mut Frame,
     pub turn: &'a Turn,
-    pub messages: &'a [Message],
+    pub messages: &'a [BoundedPacket],
     pub program: &'a Program,
     /// The variable `step`.
     pub step: Option<usize>,

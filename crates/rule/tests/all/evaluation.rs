@@ -1,10 +1,10 @@
 //! Each term of the language, against values worked out in fractions.
 
 use asyspa_model::{Rational, Scalar};
-use asyspa_rule::{Message, Network, Numbers, Rule};
+use asyspa_rule::{Network, Numbers, Packet, Rule};
 
 type Exact = Numbers<Rational, fn(usize, &[Rational], &mut [Rational])>;
-type Sent = Message<Vec<Rational>, Rational>;
+type Sent = Packet<Vec<Rational>, Rational>;
 
 /// Three nodes that start at 1, 10 and 100, with f = ½x² and ρ(k) = 1/k.
 struct Nodes(Rule, Network<Vec<Rational>, Rational>, Exact);

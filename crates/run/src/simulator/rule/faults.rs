@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use asyspa_model::{Digraph, Scalar, Time};
-use asyspa_rule::{Message, Mixer, Network, Rule};
+use asyspa_rule::{Mixer, Network, Packet, Rule};
 
 use crate::FaultKind;
 use crate::simulator::state::RunState;
 
-pub(super) type Mail<S> = Message<Vec<S>, S>;
+pub(super) type Mail<S> = Packet<Vec<S>, S>;
 
 /// The node that is about to send or update.
 pub(super) struct Site<'a, 'r> {

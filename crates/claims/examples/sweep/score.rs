@@ -13,7 +13,7 @@ const OF_THE_RULE: [&str; 5] =
     ["uneven-steps", "biased-mixing", "small-weight", "diverged", "held-broadcast"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Score {
     /// The log is that of a correct run, and no fault is reported.
     Clean,
     /// A bug changes a log that lacks some values or digits, or only its schedule, and is not reported.
@@ -31,7 +31,7 @@ pub enum Verdict {
     FalseAlarm(String),
 }
 
-impl Verdict {
+impl Score {
     pub fn of(case: &Case, trial: &Trial) -> Self {
         let is_correct = match case.bug {
             Bug::None => true,
@@ -64,12 +64,11 @@ impl Verdict {
         {
             return Self::WrongCause(format!("the paper is blamed: {}", claim.message));
         }
-        let verdicts: Vec<Self> =
-            faults.iter().map(|finding| Self::of_finding(case, trial, finding)).collect();
-        let wrong = verdicts.iter().find(|verdict| matches!(verdict, Self::WrongCause(_)));
+        let scores: Vec<Self> = faults.iter().map(|finding| Self::of_finding(case, trial, finding)).collect();
+        let wrong = scores.iter().find(|score| matches!(score, Self::WrongCause(_)));
         let best = [Self::Named, Self::Equivalent, Self::AmongRivals, Self::Facts]
             .into_iter()
-            .find(|it| verdicts.contains(it));
+            .find(|it| scores.contains(it));
         wrong.cloned().or(best).unwrap_or_else(|| unreported(case, trial))
     }
 
@@ -154,8 +153,8 @@ fn differ(own: &[f64], other: &[f64], tolerance: f64) -> bool {
     own.iter().zip(other).any(|(a, b)| (a - b).abs() > tolerance * (1.0 + a.abs()))
 }
 
-/// The verdict on a planted bug that no finding reports.
-fn unreported(case: &Case, trial: &Trial) -> Verdict {
+/// The score on a planted bug that no finding reports.
+fn unreported(case: &Case, trial: &Trial) -> Score {
     let mut correct = case.clone();
     correct.bug = Bug::None;
     let correct = correct.run();
@@ -167,11 +166,11 @@ fn unreported(case: &Case, trial: &Trial) -> Verdict {
         trial.misprinted.as_ref().is_some_and(|(name, _)| case.rule == "robust-push" && name == "step");
     let is_checkable = case.tells_stepsize && case.tells_problem && !is_input && case.bug.finding().is_none();
     if !changes_values && trial.log.events() == correct.log.events() {
-        Verdict::Clean
+        Score::Clean
     } else if changes_values && is_complete && is_checkable {
-        Verdict::Missed
+        Score::Missed
     } else {
-        Verdict::Unseen
+        Score::Unseen
     }
 }
 
