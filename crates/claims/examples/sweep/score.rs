@@ -99,6 +99,12 @@ impl Score {
             {
                 return Self::Facts;
             }
+            (None, None)
+                if finding.message.contains("arrived twice")
+                    && case.bug == Bug::Fault(FaultKind::DuplicateMessage) =>
+            {
+                return Self::AmongRivals;
+            }
             (None, None) => return wrong(),
         };
         let is_true = |rival: &Vec<String>| rival.iter().all(|id| case.bug.causes().contains(&id.as_str()));

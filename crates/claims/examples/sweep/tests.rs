@@ -18,7 +18,7 @@ fn a_slice_has_no_false_alarm_and_no_wrong_cause() {
 
 #[test]
 fn tiny_steps_slow_starts_and_knock_on_mismatches_mislead_no_finding() {
-    let seeds = [14401, 10988, 13181, 14584, 16836, 27334];
+    let seeds = [14401, 10988, 13181, 14584, 16836, 27334, 22211];
     assert_eq!(failures(&seeds.map(Case::new).map(judged)), [""; 0]);
 }
 

@@ -34,13 +34,15 @@ pub(crate) struct Measures<'a> {
 impl<'a> Measures<'a> {
     /// The schedule has at least one update.
     pub fn of(log: &'a EventLog, schedule: &'a Schedule, graph: Digraph, options: &'a Options) -> Self {
-        let routes = Routes::new(schedule);
-        let (weights, timing, counters) =
-            (routes.weights::<f64>(), Waits::of(log, schedule), Counters::of(schedule));
+        let flow = || {
+            let routes = Routes::new(schedule);
+            (routes.weights::<f64>(), routes, AugmentedGraph::new(schedule))
+        };
+        let ((weights, routes, augmented), (timing, counters)) =
+            rayon::join(flow, || (Waits::of(log, schedule), Counters::of(schedule)));
         let lightest = (0..weights.len()).min_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
         let observed = Observed::of(schedule, &timing, &counters, weights[lightest]);
         Self {
-            augmented: AugmentedGraph::new(schedule),
             bounds: Bounds::of(&observed, schedule.first_split().is_none()),
             is_reversed: false,
             contraction: OnceLock::new(),
@@ -49,6 +51,7 @@ impl<'a> Measures<'a> {
             options,
             graph,
             routes,
+            augmented,
             timing,
             counters,
             weights,

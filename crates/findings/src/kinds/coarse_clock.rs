@@ -7,19 +7,22 @@ use crate::{At, Diagnosis, Evidence, Kind};
 
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let Some((first, tick)) = run.schedule.first_split().zip(tick(run)) else { return Vec::new() };
-    vec![Diagnosis::new(
-        Kind::CoarseClock,
-        At::Update(first),
-        describe(run.name(run.node_of(first)), Some(tick)),
-    )]
+    let has_id = |message: usize| run.log.id(run.schedule.messages()[message].send_event()).is_some();
+    let message = describe(run.name(run.node_of(first)), Some(tick), run.schedule.used(first).all(has_id));
+    vec![Diagnosis::new(Kind::CoarseClock, At::Update(first), message)]
 }
 
-pub(crate) fn describe(node: &str, tick: Option<Time>) -> String {
+pub(crate) fn describe(node: &str, tick: Option<Time>, has_ids: bool) -> String {
+    let rival = if has_ids {
+        ""
+    } else {
+        " Without ids it looks the same if an earlier message arrived twice, so log an id on each send and recv too."
+    };
     let resolution =
         tick.filter(|tick| tick.nanos() > 1).map(|tick| format!(", which ticks every {},", duration(tick)));
     format!(
         "The clock{} gives this update of node {node} the same time as one that it depends on. The audit put them in \
-         causal order, but cannot tell τ̲, nor the bounds built from it. Log times to the nanosecond.",
+         causal order, but cannot tell τ̲, nor the bounds built from it. Log times to the nanosecond.{rival}",
         resolution.unwrap_or_default(),
     )
 }

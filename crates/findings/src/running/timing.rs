@@ -106,7 +106,11 @@ fn clocks(pass: &Pass<'_>, is_last: bool) -> Option<Diagnosis> {
     }
     // The rows of a running job may come too late for their place in time.
     let row = pass.measures.first_split.filter(|_| is_last && !pass.context.is_live)?;
-    Some(at_row(Kind::CoarseClock, row, coarse_clock::describe(pass.name(row.node), None)))
+    Some(at_row(
+        Kind::CoarseClock,
+        row,
+        coarse_clock::describe(pass.name(row.node), None, pass.merge.has_ids()),
+    ))
 }
 
 fn held(pass: &Pass<'_>, graph: &Digraph) -> Option<Diagnosis> {
