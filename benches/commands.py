@@ -197,12 +197,15 @@ def with_values(bench: Bench) -> Path:
     return bench.simulated(f"values-{times.stem}", "--schedule", times, "--stepsize", STEPSIZE)
 
 
+def as_table(bench: Bench) -> Path:
+    lines = with_values(bench)
+    return bench.kept(f"{lines.stem}.csv", lambda path: apart(write_table, lines, path))
+
+
 def polars(bench: Bench) -> Iterator[Row]:
     yield beside_polars(bench, bench.times(12, 400_000), "CSV with times and ids", 1.3)
-    lines = with_values(bench)
-    table = bench.kept(f"{lines.stem}.csv", lambda path: apart(write_table, lines, path))
-    yield beside_polars(bench, table, "CSV with values", 1.3, "--stepsize", STEPSIZE)
-    yield beside_polars(bench, lines, "JSON Lines with values", 0.8)
+    yield beside_polars(bench, as_table(bench), "CSV with values", 1.3, "--stepsize", STEPSIZE)
+    yield beside_polars(bench, with_values(bench), "JSON Lines with values", 0.8)
 
 
 def tracking(bench: Bench) -> Iterator[Row]:
@@ -318,12 +321,18 @@ def release(bench: Bench) -> Iterator[Row]:
     if bench.earlier is None:
         print("skipped release: it needs --earlier", file=sys.stderr)
         return
-    for kind, log in [("times and ids", bench.times(12, 400_000)), ("values", with_values(bench))]:
-        ours, theirs = bench.audit(log), replace(bench, binary=bench.earlier).audit(log)
+    logs: dict[str, list[object]] = {
+        "CSV with times and ids": [bench.times(12, 400_000)],
+        "CSV with values": [as_table(bench), "--stepsize", STEPSIZE],
+        "JSON Lines with values": [with_values(bench)],
+    }
+    sides = [bench, replace(bench, binary=bench.earlier)]
+    for kind, arguments in logs.items():
+        # In turns, since the speed of a shared machine drifts by more than the two differ.
+        pairs = [[side.once("audit", *arguments, "--json") for side in sides] for _ in range(bench.repeats)]
+        ours, theirs = sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)[len(pairs) // 2]
         ratio, baseline = ours.seconds / theirs.seconds, f"the earlier binary: {theirs}"
-        yield Row(
-            f"Audit of the log with {kind}", str(ours), baseline, f"{ratio:.2f}×", "≤ 1.2×", ratio <= 1.2
-        )
+        yield Row(f"Audit of {kind}", str(ours), baseline, f"{ratio:.2f}×", "≤ 1.2×", ratio <= 1.2)
 
 
 def gsm(bench: Bench) -> Iterator[Row]:

@@ -24,7 +24,7 @@ fn commands(page: &str) -> Vec<String> {
 
 #[cfg(unix)]
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "runs searches for their full time limits"]
 fn every_command_runs() {
     let mut count = 0;
     for page in pages() {
