@@ -8,7 +8,7 @@ use asyspa_problems::ProblemError;
 pub enum GsmError {
     /// The plan is malformed, or does not fit the problem.
     #[error("{0}")]
-    MethodPlan(String),
+    Plan(String),
     /// The problem could not be built.
     #[error(transparent)]
     Problem(#[from] ProblemError),

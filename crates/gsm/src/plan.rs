@@ -127,7 +127,7 @@ impl MethodPlan {
             ensure(!order.is_empty(), || "the order lists no node".into())?;
             if let Some(node) = order.iter().find(|node| !(1..=nodes).contains(node)) {
                 let cause = format!("the order names node {node}, but the nodes are numbered 1 to {nodes}");
-                return Err(GsmError::MethodPlan(cause));
+                return Err(GsmError::Plan(cause));
             }
             listed = Some(order.len());
         }
@@ -151,5 +151,5 @@ fn check_point(name: &str, point: &[f64], dimension: usize) -> Result<(), GsmErr
 }
 
 fn ensure(condition: bool, cause: impl FnOnce() -> String) -> Result<(), GsmError> {
-    if condition { Ok(()) } else { Err(GsmError::MethodPlan(cause())) }
+    if condition { Ok(()) } else { Err(GsmError::Plan(cause())) }
 }

@@ -48,11 +48,9 @@ impl RunFile {
         match deserialize::<Version>(text)?.format {
             Some(FORMAT) => deserialize(text),
             Some(other) => {
-                Err(GsmError::MethodPlan(format!("it has format {other}, and this release reads {FORMAT}")))
+                Err(GsmError::Plan(format!("it has format {other}, and this release reads {FORMAT}")))
             }
-            None => {
-                Err(GsmError::MethodPlan("a run file needs `format = 1`, `[problem]` and `[method]`".into()))
-            }
+            None => Err(GsmError::Plan("a run file needs `format = 1`, `[problem]` and `[method]`".into())),
         }
     }
 
@@ -66,7 +64,7 @@ impl RunFile {
     /// The run as TOML.
     pub fn to_toml(&self) -> Result<String, GsmError> {
         toml::to_string(self)
-            .map_err(|error| GsmError::MethodPlan(format!("cannot write the run as TOML: {error}")))
+            .map_err(|error| GsmError::Plan(format!("cannot write the run as TOML: {error}")))
     }
 }
 
@@ -76,5 +74,5 @@ fn deserialize<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, GsmError
     } else {
         toml::from_str(text).map_err(|error| error.to_string())
     };
-    parsed.map_err(|cause| GsmError::MethodPlan(cause.trim_end().to_owned()))
+    parsed.map_err(|cause| GsmError::Plan(cause.trim_end().to_owned()))
 }
