@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, number};
 use crate::support::{claim, json, kinds, refusal};
 
 fn audit(name: &str, code: i32) -> Value {
@@ -159,4 +159,76 @@ fn a_log_that_fits_no_rule_is_a_bug_or_another_algorithm() {
     assert!(
         report["findings"][0]["cause"].is_null() && report["unused_fields"] == serde_json::json!(["pace"])
     );
+}
+
+#[test]
+fn a_tracker_whose_sum_is_not_kept_has_no_predicted_limit() {
+    let sandbox = Sandbox::new();
+    let run = |timing: &str, start: u32| {
+        let flags = format!("--problem quadratic --stepsize 0.05 --updates 4000 --start {start} {timing}");
+        let summary = sandbox.json(&format!("simulate --rule gradient-tracking {flags} --log run.jsonl"));
+        (number(&summary["model"][0]), sandbox.json("audit run.jsonl"))
+    };
+    for (timing, depends) in [("--delay 0.07", true), ("--beta 0.6", true), ("--lockstep", false)] {
+        let ((near, report), (far, _)) = (run(timing, 0), run(timing, 20));
+        assert_eq!((far - near).abs() > 0.01, depends, "{timing}");
+        let found = &report["findings"][0];
+        assert_eq!(
+            found["kind"] == "biased-mixing" && found["depends_on_start"] == true,
+            depends,
+            "{timing}"
+        );
+        assert!(found["weighted_minimizer"].is_null());
+    }
+}
+
+const HEAVY_BALL: &str = r#"
+format = 1
+estimate = "x"
+constants = { beta = 0.3 }
+start = { v = "0" }
+[update]
+step = "rho(k)"
+grad = "gradient(prev(x))"
+v = "beta * prev(v) + grad"
+x = "pull(x) - step * v"
+"#;
+
+/// Audits under [`HEAVY_BALL`] a run that has one replacement in it, and that does not log the fields `left_out`.
+fn heavy_ball([right, wrong]: [&str; 2], left_out: &[&str], flags: &str) -> Value {
+    let sandbox = Sandbox::new();
+    sandbox.write("right.toml", HEAVY_BALL);
+    sandbox.write("wrong.toml", HEAVY_BALL.replace(right, wrong));
+    let run = "--problem quadratic --dimension 2 --start 1,1 --stepsize 0.05 --lockstep --updates 2000";
+    sandbox.json(&format!("simulate --rule wrong.toml {run} --log run.jsonl"));
+    let thinned = |line: &str| {
+        let mut row: serde_json::Map<String, Value> = serde_json::from_str(line).unwrap();
+        row.retain(|field, _| field != "rule" && field != "constants" && !left_out.contains(&field.as_str()));
+        format!("{}\n", Value::Object(row))
+    };
+    let log: String = String::from_utf8(sandbox.read("run.jsonl")).unwrap().lines().map(thinned).collect();
+    sandbox.write("run.jsonl", log);
+    sandbox.json(&format!("audit run.jsonl --rule right.toml {flags}"))
+}
+
+#[test]
+fn another_value_of_a_constant_is_named_with_its_flag() {
+    let report = heavy_ball(["0.3", "0.35"], &[], "");
+    assert!(message(&report, 0).contains("--set beta=0.35"), "{}", message(&report, 0));
+    assert_eq!(kinds(&heavy_ball(["0.3", "0.35"], &[], "--set beta=0.35")), [""; 0]);
+}
+
+#[test]
+fn a_program_that_never_steps_does_not_meet_a_requirement_on_x() {
+    let unmet = |edit| {
+        let summary = &heavy_ball(edit, &["v", "step", "grad"], "--require x")["summary"];
+        let is_told = summary["coverage"].as_str().unwrap().contains("No update takes a step");
+        (summary["unmet_requirements"].as_array().unwrap().len(), is_told)
+    };
+    assert_eq!([unmet([" - step * v", ""]), unmet(["0.3", "0.3"])], [(1, true), (0, false)]);
+}
+
+#[test]
+fn slow_growth_far_past_a_known_optimum_has_diverged() {
+    assert_eq!(kinds(&heavy_ball(["0.3", "1.03"], &[], "--set beta=1.03")), ["diverged"]);
 }

@@ -87,7 +87,12 @@ impl<'a> Coverage<'a> {
     /// Those of `required` that were not checked at half or more of the updates that log them.
     pub fn unmet(&self, required: &[String]) -> Vec<String> {
         let is_met = |variable: usize| {
-            self.is_checked(variable) && 2 * self.tallies[variable].telling >= self.logged[variable]
+            let needs_step = self
+                .terms(variable)
+                .any(|term| term.variable().is_some_and(|read| self.name(read) == "step"));
+            self.is_checked(variable)
+                && 2 * self.tallies[variable].telling >= self.logged[variable]
+                && !(needs_step && self.never_steps())
         };
         required.iter().filter(|name| !self.rule.variable(name).is_some_and(is_met)).cloned().collect()
     }
@@ -130,7 +135,22 @@ impl<'a> Coverage<'a> {
             ),
         };
         gaps.extend(self.hidden_losses());
+        let checked = if self.never_steps() {
+            checked + " No update takes a step: all of them only mix."
+        } else {
+            checked
+        };
         if gaps.is_empty() { checked } else { format!("{checked} Not checked: {}.", list(gaps)) }
+    }
+
+    /// Whether the rule has steps, and every update that could take one shows that it did not.
+    fn never_steps(&self) -> bool {
+        self.rule.variable("step").is_some_and(|step| {
+            let phases = self.rule.phases().iter().zip(&self.per_phase);
+            let stepping =
+                phases.filter(|(phase, _)| phase.mixing_only().is_some()).map(|(_, updates)| updates);
+            self.tallies[step].skipped >= stepping.sum::<u64>().max(1)
+        })
     }
 
     fn name(&self, variable: usize) -> &str {

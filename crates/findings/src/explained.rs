@@ -1,5 +1,7 @@
 //! A finding for each variable that mismatches, with its cause where a replay confirms one.
 
+use std::collections::BTreeSet;
+
 use asyspa_model::words::{count, list};
 use asyspa_replay::{Mismatch, Tally, Turn, Used};
 use asyspa_rule::{Rule, Term};
@@ -200,6 +202,18 @@ fn without_cause(run: &dyn History, mismatch: &Mismatch) -> Diagnosis {
         advice.push(format!(
             "Log {} to tell a wrong message from a wrong equation.",
             rule.variables()[unlogged.variable]
+        ));
+    }
+    let source = mismatch.implied_by.and_then(|source| rule.phase(mismatch.phase).term_of(source));
+    let read = source.into_iter().flat_map(Term::parts).filter_map(Term::variable);
+    let computed: BTreeSet<_> =
+        read.filter(|&read| !run.logs(read) && Some(read) != mismatch.subject).collect();
+    if let Some(subject) = mismatch.subject.filter(|_| !computed.is_empty()) {
+        let name = |variable: usize| &rule.variables()[variable];
+        advice.push(format!(
+            "{} is not logged, so the fault may as well be in {}: log these to tell.",
+            name(subject),
+            list(computed.into_iter().map(name)),
         ));
     }
     if mismatch.term.parts().any(|part| Some(part) == rule.variable("step").map(Term::Variable).as_ref()) {

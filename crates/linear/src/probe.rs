@@ -24,6 +24,10 @@ const MOST_DISAGREEMENT: f64 = 0.25;
 const BATCHES: usize = 10;
 /// With fewer gradients for each node, a batch is too short to show any scatter.
 const FEWEST_GRADIENTS: f64 = 20.0;
+/// A part of the drift that old gradients may keep up. It must have faded by the factor from one half of
+/// the window to the next, or it is taken to last.
+const LINGERING: f64 = 0.05;
+const FADED: f64 = 0.9;
 
 /// The w of the sum Σ wᵢfᵢ that a run minimizes.
 #[derive(Clone, Debug)]
@@ -36,6 +40,9 @@ pub struct ObjectiveWeights {
     /// Each node's sum of steps up to the middle of the probed part, over their mean. Empty if the
     /// rule has no `step`.
     pub step_sums: Vec<f64>,
+    /// Whether gradients from long ago still move the estimates, as when a tracker's sum is not kept.
+    /// The limit then depends on the start, and is the minimum of no weighted sum.
+    pub depends_on_start: bool,
 }
 
 /// The estimates that are probed: `nodes` of them at each of several times.
@@ -45,6 +52,16 @@ struct Samples {
     /// The turn before which each time falls.
     times: Vec<usize>,
     step_sums: Vec<f64>,
+}
+
+/// The probed estimates, each in a lane.
+struct Probes {
+    /// Node by node, its entry in each lane, scaled to a mean of 1.
+    entries: Vec<f64>,
+    /// The part of each entry, unscaled, that is due to gradients from before half way to the window.
+    early: Vec<f64>,
+    /// The mean of each lane's entries.
+    drifts: Vec<f64>,
 }
 
 impl ObjectiveWeights {
@@ -62,7 +79,7 @@ impl ObjectiveWeights {
         }
         let nodes = turns.schedule().nodes();
         let samples = Samples::take(turns, rule, steps, stepsize, updates)?;
-        let (probes, drifts) = samples.probes(nodes)?;
+        let Probes { entries: probes, early, drifts } = samples.probes(nodes)?;
         let by_node = || probes.chunks(drifts.len());
 
         let disagreement = |row: &[f64]| {
@@ -86,7 +103,11 @@ impl ObjectiveWeights {
         });
         let bounds = chance.iter().zip(disagreements).zip(fading);
         let margins = bounds.map(|((chance, start), fading)| chance.max(start).max(fading)).collect();
-        Ok(Self { weights, margins, step_sums: samples.step_sums })
+        // Only a difference of gradients can fail to cancel.
+        let depends_on_start = rule.reads_earlier_gradient()
+            && chance.iter().all(|margin| margin.is_finite())
+            && early.chunks(drifts.len()).any(|row| samples.lingers(row, &drifts));
+        Ok(Self { weights, margins, step_sums: samples.step_sums, depends_on_start })
     }
 }
 
@@ -141,17 +162,18 @@ impl Samples {
         self.nodes * self.times.len()
     }
 
-    /// Node by node, its entry of each probed estimate, scaled to a mean of 1; and those means.
-    fn probes(&self, nodes: usize) -> Result<(Vec<f64>, Vec<f64>), LinearError> {
+    fn probes(&self, nodes: usize) -> Result<Probes, LinearError> {
         let lanes = self.lanes();
         let identity: Vec<f64> =
             (0..lanes * lanes).map(|index| f64::from(index % (lanes + 1) == 0)).collect();
-        let mut probes = vec![0.0; nodes * lanes];
+        let (mut probes, mut early) = (vec![0.0; nodes * lanes], vec![0.0; nodes * lanes]);
         self.map.backward(lanes, &identity, |source, adjoint, _| {
-            if let Source::Gradient { node, .. } = source {
-                probes[node * lanes..].iter_mut().zip(adjoint).for_each(|(entry, part)| *entry += part);
+            if let Source::Gradient { node, turn } = source {
+                let sums = if turn < self.times[0] / 2 { &mut early } else { &mut probes };
+                sums[node * lanes..].iter_mut().zip(adjoint).for_each(|(entry, part)| *entry += part);
             }
         });
+        probes.iter_mut().zip(&early).for_each(|(entry, early)| *entry += early);
         let drift = |lane: usize| probes.iter().skip(lane).step_by(lanes).sum::<f64>() / nodes as f64;
         let drifts: Vec<f64> = (0..lanes).map(drift).collect();
         if probes.iter().all(|&entry| entry == 0.0) {
@@ -162,16 +184,33 @@ impl Samples {
             return Err(LinearError::Disagreement(f64::INFINITY));
         }
         probes.iter_mut().zip(drifts.iter().cycle()).for_each(|(entry, drift)| *entry /= drift);
-        Ok((probes, drifts))
+        Ok(Probes { entries: probes, early, drifts })
     }
 
     /// A node's weight in the drift from the first probed time to the last, given its `row` of probes.
     fn late_weight(&self, row: &[f64], drifts: &[f64]) -> f64 {
-        let (first, last) = (0..self.nodes, self.lanes() - self.nodes..self.lanes());
-        let own = |(from, to): (usize, usize)| {
-            (row[to] * drifts[to] - row[from] * drifts[from]) / (drifts[to] - drifts[from])
+        self.part_of_drift(|lane| row[lane] * drifts[lane], drifts, [0, self.times.len() - 1])
+    }
+
+    /// Whether a node's `early` gradients keep up a part of the drift through both halves of the window.
+    fn lingers(&self, early: &[f64], drifts: &[f64]) -> bool {
+        let (middle, last) = (self.times.len() / 2, self.times.len() - 1);
+        let [before, after] =
+            [[0, middle], [middle, last]].map(|times| self.part_of_drift(|lane| early[lane], drifts, times));
+        // A drift that speeds up is that of an unstable rule, in which nothing cancels.
+        let [start, half, end] = [0, middle, last].map(|time| drifts[time * self.nodes]);
+        let is_steady =
+            (end - half).abs() * middle as f64 <= (half - start).abs() * (last - middle) as f64 / FADED;
+        is_steady && after.abs() >= LINGERING && (FADED..1.0 / FADED).contains(&(after / before))
+    }
+
+    /// The change of `entry` between two probed times over that of the drift, at the median probed node.
+    fn part_of_drift(&self, entry: impl Fn(usize) -> f64, drifts: &[f64], times: [usize; 2]) -> f64 {
+        let part = |node: usize| {
+            let [from, to] = times.map(|time| time * self.nodes + node);
+            (entry(to) - entry(from)) / (drifts[to] - drifts[from])
         };
-        median(first.zip(last).map(own).collect::<Vec<_>>().iter())
+        median((0..self.nodes).map(part).collect::<Vec<_>>().iter())
     }
 
     /// How far chance could move each entry of one lane's estimate, whose mean is `drift`.

@@ -5,7 +5,6 @@ mod algorithm;
 mod digraph;
 mod figure;
 mod names;
-mod register;
 mod scalar;
 mod stepsize;
 mod time;

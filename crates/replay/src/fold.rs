@@ -173,6 +173,9 @@ impl<'a> Replay<'a> {
         for check in &mut self.frame.checks {
             self.tallies[check.variable].record(check, turn.number, turn.phase.is_some());
         }
+        if let (Reading::Mixes | Reading::SeemsToMix, Some(step)) = (self.reading, self.step) {
+            self.tallies[step].skipped += 1;
+        }
         let mut in_flight = std::mem::take(&mut self.in_flight);
         self.commit(turn, &inbox, Variation::default(), |message, sends| {
             in_flight.insert((turn.number, message.channel), (message, sends));

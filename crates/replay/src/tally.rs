@@ -44,6 +44,8 @@ pub struct Tally {
     pub compared: u64,
     /// At how many updates a wrong value would have shown.
     pub telling: u64,
+    /// For `step`, how many updates that could have taken one only mixed.
+    pub skipped: u64,
     /// How many failed.
     pub mismatches: u64,
     /// The first few mismatches that follow from no other.

@@ -244,6 +244,15 @@ impl Rule {
         self.all_phases().flat_map(Phase::parts).any(|term| matches!(term, Term::Gradient(_)))
     }
 
+    /// Whether some equation reads the `prev` of a gradient, as a tracker does.
+    pub fn reads_earlier_gradient(&self) -> bool {
+        let is_gradient = |variable: usize| {
+            self.all_phases().any(|phase| matches!(phase.term_of(variable), Some(Term::Gradient(_))))
+        };
+        let mut terms = self.all_phases().flat_map(Phase::parts);
+        terms.any(|term| matches!(*term, Term::Previous(variable) if is_gradient(variable)))
+    }
+
     /// Whether some equation limits a value that can move, as a projection does.
     pub fn clips(&self) -> bool {
         let mut instructions = self.phases.iter().flat_map(|phase| phase.program.instructions());

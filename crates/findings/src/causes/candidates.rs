@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use asyspa_model::vector::dot;
+use asyspa_replay::Mismatch;
 use asyspa_rule::Term;
 
 use super::change::{Parts, Shows};
@@ -225,19 +226,32 @@ fn of_equations(window: &Window<'_>) -> Vec<Edit> {
     let mut edits: Vec<Edit> =
         mismatch.subject.into_iter().chain(mismatch.implied_by).flat_map(|v| target(v).edits()).collect();
     let Some(subject) = mismatch.subject.map(target) else { return edits };
+    for constant in 0..run.rule().constants().len() {
+        let [Some(zero), Some(one)] = [0.0, 1.0].map(|value| subject.with_constant(constant, value)) else {
+            continue;
+        };
+        let value = best_factor(mismatch, &window.computed(&zero.rule), &window.computed(&one.rule));
+        edits.extend(
+            round_numbers_near(value).into_iter().filter_map(|value| subject.with_constant(constant, value)),
+        );
+    }
     for (index, without) in subject.scalings(0.0).iter().enumerate() {
-        // The equation is linear in the factor, so its values at 0 and at 1 give the one that fits best.
         let is_whole = !matches!(mismatch.term, Term::Binary(operator, _) if operator.is_additive());
         let base = if is_whole { vec![0.0] } else { window.computed(&without.rule) };
-        let from_base = |values: &[f64]| -> Vec<f64> {
-            values.iter().zip(base.iter().cycle()).map(|(v, b)| v - b).collect()
-        };
-        let (given, wanted) = (from_base(&mismatch.expected), from_base(&mismatch.logged));
-        for factor in round_numbers_near(dot(&given, &wanted) / dot(&given, &given)) {
+        for factor in round_numbers_near(best_factor(mismatch, &base, &mismatch.expected)) {
             edits.extend(subject.scalings(factor).into_iter().nth(index));
         }
     }
     edits
+}
+
+/// The factor that best gives the logged value, in an equation that is linear in it and has these values at 0 and 1.
+fn best_factor(mismatch: &Mismatch, at_zero: &[f64], at_one: &[f64]) -> f64 {
+    let from_zero = |values: &[f64]| -> Vec<f64> {
+        values.iter().zip(at_zero.iter().cycle()).map(|(value, zero)| value - zero).collect()
+    };
+    let (given, wanted) = (from_zero(at_one), from_zero(&mismatch.logged));
+    dot(&given, &wanted) / dot(&given, &given)
 }
 
 /// A bug multiplies by a number that someone wrote, or divides by a count. The roundest comes first.

@@ -75,6 +75,19 @@ impl Target<'_> {
             .collect()
     }
 
+    /// The edit that gives one of the rule's constants another value in this equation, if it stands there once.
+    pub fn with_constant(&self, constant: usize, value: f64) -> Option<Edit> {
+        let (name, own) = &self.rule.constants()[constant];
+        let (value_text, own) = (number(value), number(*own));
+        let meaning = format!(
+            "{name} is {value_text} and not {own}. If that is meant, audit with --set {name}={value_text}"
+        );
+        let swap = (Term::Number(value), Some(meaning), false);
+        let edits =
+            self.replacing(|part| Vec::from_iter((*part == Term::Constant(constant)).then(|| swap.clone())));
+        <[Edit; 1]>::try_from(edits).ok().map(|[only]| only)
+    }
+
     fn whole(&self) -> Option<&Term> {
         self.rule.phase(self.phase).term_of(self.variable)
     }

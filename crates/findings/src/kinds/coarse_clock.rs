@@ -13,11 +13,7 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
 }
 
 pub(crate) fn describe(node: &str, tick: Option<Time>, has_ids: bool) -> String {
-    let rival = if has_ids {
-        ""
-    } else {
-        " Without ids it looks the same if an earlier message arrived twice, so log an id on each send and recv too."
-    };
+    let rival = if has_ids { "" } else { super::duplicate_message::WITHOUT_IDS };
     let resolution =
         tick.filter(|tick| tick.nanos() > 1).map(|tick| format!(", which ticks every {},", duration(tick)));
     format!(

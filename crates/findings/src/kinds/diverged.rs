@@ -46,7 +46,7 @@ fn with_stable_step(run: &Evidence<'_>, mut found: Diagnosis) -> Diagnosis {
 }
 
 fn blow_up(run: &Evidence<'_>) -> Option<Diagnosis> {
-    let (replayed, usual) = (run.replayed, usual_size(run));
+    let (replayed, usual) = (run.replayed, usual_size(run, 2));
     let growth = exponential_growth(run).or_else(|| far_end(run, usual?));
     let not_finite = replayed.not_finite.filter(|first| growth.is_none_or(|growth| first.update <= growth));
     let onset = not_finite.map(|first| first.update).or(growth)?;
@@ -147,32 +147,30 @@ fn stops_being_a_number(run: &Evidence<'_>, first: NotFinite) -> String {
     )
 }
 
-/// The largest estimate in the first half of the run, leaving out those that a small weight throws far.
-/// Steps of a steady size reach only twice that by the end.
-fn usual_size(run: &Evidence<'_>) -> Option<f64> {
+/// The largest estimate in the first of so many `parts` of the run, leaving out those that a small weight throws far.
+/// Steps of a steady size reach only `parts` times that by the end.
+fn usual_size(run: &Evidence<'_>, parts: usize) -> Option<f64> {
     let (estimates, weights) = (&run.replayed.estimates, run.weights());
-    let first_half = estimates.iter().enumerate().take((estimates.len() / 2).max(2 * run.nodes()));
+    let first_part = estimates.iter().enumerate().take((estimates.len() / parts).max(2 * run.nodes()));
     let is_sound = |&(update, size): &(usize, &f64)| {
         size.is_finite() && weights.get(update).is_none_or(|&y| y >= HARMLESS_WEIGHT)
     };
     let starts = run.replayed.ends.iter().map(|[start, _]| start.size()).filter(|size| size.is_finite());
-    Some(peak(first_half.filter(is_sound).map(|(_, size)| *size).chain(starts))).filter(|&size| size > 0.0)
+    Some(peak(first_part.filter(is_sound).map(|(_, size)| *size).chain(starts))).filter(|&size| size > 0.0)
 }
 
 /// The first update whose estimate is far beyond the usual size, if the run ends so.
 fn far_end(run: &Evidence<'_>, usual: f64) -> Option<usize> {
     let estimates = &run.replayed.estimates;
-    let (limit, late) = (ENDS_AT * usual, &estimates[estimates.len() - estimates.len() / 10..]);
-    // A run may have far to go, if the optimum is far.
-    let optimum = || {
-        run.setup
-            .problem
-            .and_then(|problem| problem.optimum())
-            .map_or(0.0, |best| peak(best.point.iter().copied()))
-    };
-    let ends_far = |&last: &usize| estimates[last] > limit && estimates[last] > ENDS_AT * optimum();
-    let is_far = run.timing.last_updates.iter().flatten().any(ends_far)
-        || late.iter().any(|&size| size > STRAYS_TO * usual);
+    let late = &estimates[estimates.len() - estimates.len() / 10..];
+    let end = run.timing.last_updates.iter().flatten().map(|&last| estimates[last]).fold(0.0, f64::max);
+    let early = usual_size(run, 10).unwrap_or(usual);
+    // A run may have far to go. With the optimum known, its first tenth is enough to show its scale.
+    let problem = run.setup.problem.filter(|_| end > ENDS_AT * early);
+    let optimum = problem.and_then(|problem| problem.optimum()).map(|best| peak(best.point.iter().copied()));
+    let ends_far = end > ENDS_AT * optimum.map_or(usual, |optimum| optimum.max(early));
+    let limit = ENDS_AT * if end > ENDS_AT * usual || !ends_far { usual } else { early };
+    let is_far = ends_far || late.iter().any(|&size| size > STRAYS_TO * usual);
     estimates.iter().position(|&size| size > limit).filter(|_| is_far)
 }
 

@@ -6,6 +6,10 @@ use asyspa_log::{EventKind, StrayKind};
 
 use crate::{At, Diagnosis, Evidence, Kind};
 
+/// Ends a finding that a doubled message would also give, on a link without ids.
+pub(super) const WITHOUT_IDS: &str =
+    " Without ids it looks the same if an earlier message arrived twice, so log an id on each send and recv.";
+
 pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let repeats = || {
         run.schedule.strays().iter().filter_map(|stray| match stray.kind() {

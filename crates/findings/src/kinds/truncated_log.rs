@@ -19,16 +19,18 @@ pub(crate) fn cut_line(cuts: &[asyspa_log::Location]) -> Option<Diagnosis> {
 
 fn lost_tail(run: &Evidence<'_>) -> Option<Diagnosis> {
     let late = || run.schedule.strays().iter().filter(|stray| outlives_sender(run, stray));
-    let recv = run.log.events()[late().next()?.event()];
+    let event = late().next()?.event();
+    let recv = run.log.events()[event];
     let (sender, receiver) = (recv.peer()?, run.name(recv.node()));
-    let message = ends_early(run.name(sender), receiver);
+    let message = ends_early(run.name(sender), receiver, run.log.id(event).is_some());
     let finding = Diagnosis::new(Kind::TruncatedLog, At::Event(run.schedule.last_event(sender)?), message);
     Some(finding.with_peer(recv.node()).times(late().count() as u64))
 }
 
-pub(crate) fn ends_early(sender: &str, receiver: &str) -> String {
+pub(crate) fn ends_early(sender: &str, receiver: &str, has_id: bool) -> String {
+    let rival = if has_id { "" } else { super::duplicate_message::WITHOUT_IDS };
     format!(
         "Node {sender}'s log ends here, but node {receiver} later receives a message from it that this log does not send. \
-         Node {sender} was probably killed before it wrote its last events. The updates that use such messages were not replayed."
+         Node {sender} was probably killed before it wrote its last events. The updates that use such messages were not replayed.{rival}"
     )
 }

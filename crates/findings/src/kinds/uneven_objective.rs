@@ -14,7 +14,14 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     let Some(probed) = run.objective else { return Vec::new() };
     let (weights, offset) = (&probed.weights, |node: usize| (probed.weights[node] - 1.0).abs());
     let telling = (0..run.nodes()).filter(|&node| offset(node) >= WARNING.max(probed.margins[node]));
-    let Some(farthest) = telling.max_by(|&a, &b| offset(a).total_cmp(&offset(b))) else { return Vec::new() };
+    let farthest = telling.max_by(|&a, &b| offset(a).total_cmp(&offset(b)));
+    if probed.depends_on_start {
+        return vec![Diagnosis {
+            is_error: farthest.is_some_and(|node| offset(node) >= ERROR),
+            ..lingering(run, weights)
+        }];
+    }
+    let Some(farthest) = farthest else { return Vec::new() };
     let sums = &probed.step_sums;
     let is_by_steps = !sums.is_empty()
         && sums.iter().zip(weights).all(|(sum, weight)| (sum - weight).abs() <= ACCOUNTS)
@@ -37,6 +44,19 @@ pub(super) fn find(run: &Evidence<'_>) -> Vec<Diagnosis> {
     vec![Diagnosis { is_error: offset(farthest) >= ERROR, ..found }]
 }
 
+fn lingering(run: &Evidence<'_>, weights: &[f64]) -> Diagnosis {
+    let message = "On this timing, gradients from long ago never cancel, and go on moving the estimates. So the limit \
+                   depends on the start, and need not be the minimum of any Σ wᵢfᵢ. A tracker does this if its sum is not \
+                   kept, which takes pushing, or pulling in lockstep with doubly stochastic weights and no delay.";
+    Diagnosis::new(Kind::BiasedMixing, At::Update(run.updates() - 1), message.to_owned())
+        .with("weights", by_name(run, weights))
+        .with("depends_on_start", true)
+}
+
+fn by_name(run: &Evidence<'_>, weights: &[f64]) -> serde_json::Map<String, serde_json::Value> {
+    run.log.names().iter().cloned().zip(weights.iter().map(|&weight| weight.into())).collect()
+}
+
 pub(super) fn listed(weights: &[f64]) -> String {
     list(weights.iter().map(|&weight| digits(weight, if weight < 1.0 { 2 } else { 3 })))
 }
@@ -55,10 +75,8 @@ pub(super) fn weighted_objective(
     let target = minimizers
         .as_ref()
         .map(|(weighted, plain)| format!(", at {} and not {}", point(weighted, 4), point(plain, 4)));
-    let by_name: serde_json::Map<_, _> =
-        run.log.names().iter().cloned().zip(weights.iter().map(|&weight| weight.into())).collect();
     let shown = minimizers.map(|(weighted, _)| weighted).filter(|weighted| weighted.len() <= 16);
     Diagnosis::new(kind, at, words(&target.unwrap_or_default()))
-        .with("weights", by_name)
+        .with("weights", by_name(run, weights))
         .with("weighted_minimizer", shown)
 }

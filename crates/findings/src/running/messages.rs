@@ -107,7 +107,8 @@ fn unsent(pass: &Pass<'_>, end: Option<Horizon>) -> Vec<Diagnosis> {
         found.push(file.times(missing.iter().map(|(_, left, _)| left).sum()));
     }
     if let Some((first, _, Some(last))) = ended.iter().min_by_key(|(stray, ..)| stray.row) {
-        let message = truncated_log::ends_early(pass.name(first.peer), pass.name(first.row.node));
+        let message =
+            truncated_log::ends_early(pass.name(first.peer), pass.name(first.row.node), pass.merge.has_ids());
         let times = ended.iter().map(|(_, left, _)| left).sum();
         found.push(at_row(Kind::TruncatedLog, *last, message).with_peer(first.row.node).times(times));
     }

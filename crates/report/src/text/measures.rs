@@ -26,7 +26,10 @@ pub(crate) fn sentences(audit: &Audit) -> Vec<(&'static str, String)> {
     if !audit.step_weights.is_empty() {
         sentences.push(("Steps", format!("The nodes' sums lie {}.", range(&audit.step_weights))));
     }
-    if let Some(weights) = audit.objective_weights.as_ref().filter(|_| !audit.follows_asyspa) {
+    let has_objective =
+        audit.findings.iter().all(|finding| !finding.details.contains_key("depends_on_start"));
+    if let Some(weights) = audit.objective_weights.as_ref().filter(|_| has_objective && !audit.follows_asyspa)
+    {
         sentences.push(("Objective", format!("The run minimizes Σ wᵢfᵢ, with the wᵢ {}.", range(weights))));
     }
     sentences
