@@ -1,4 +1,4 @@
-"""Runs each loop of docs/guides/placement.md on three threads, and audits it under the rule that the page names."""
+"""Runs each loop of docs/guides/placement.md on three threads, and audits it under its rule."""
 
 import queue
 import re

@@ -19,6 +19,7 @@ mod reproduce;
 mod run;
 mod sandbox;
 mod simulate;
+mod small_logs;
 mod stability;
 mod stepsizes;
 mod support;

@@ -221,3 +221,64 @@ impl Arithmetic for Bounds<'_> {
         out.settle(spread(point.error, 0.0), doubt(point, point, spread));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use asyspa_rule::Rule;
+
+    use super::*;
+
+    fn exact() -> (Rule, Precision) {
+        let rule = Rule::built_in("asyspa").unwrap();
+        let precision = Precision::declared(&rule, 0.0);
+        (rule, precision)
+    }
+
+    fn bounded(value: f64, error: f64) -> Bounded {
+        let mut bounded = Bounded::default();
+        bounded.set_number(value, error);
+        bounded
+    }
+
+    /// The bound must be the farthest that `exactly` gets at the corners of the operands' intervals.
+    fn assert_is_the_worst_case(
+        compute: impl Fn(&Bounded, &Bounded, &mut Bounded),
+        exactly: fn(f64, f64) -> f64,
+    ) {
+        for (a, b) in [(7.0, 3.0), (-0.7, 2.5), (1e100, -4.0)] {
+            let (errors, mut out) = ([0.1 * f64::abs(a), 0.3], Bounded::default());
+            compute(&bounded(a, errors[0]), &bounded(b, errors[1]), &mut out);
+            let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
+            let worst = crate::peak(
+                corners.map(|(s, t)| exactly(a + s * errors[0], b + t * errors[1]) - exactly(a, b)),
+            );
+            assert!(
+                out.number() == exactly(a, b) && (out.error / worst - 1.0).abs() < 1e-12,
+                "{a} {b} {out:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn each_bound_is_the_worst_case() {
+        let (rule, precision) = exact();
+        let bounds = Bounds::new(&Setup::new(&rule, precision));
+        let binary = |operator| {
+            let bounds = &bounds;
+            move |a: &Bounded, b: &Bounded, out: &mut Bounded| bounds.clone().binary(operator, a, b, out)
+        };
+        assert_is_the_worst_case(binary(Operator::Add), |a, b| a + b);
+        assert_is_the_worst_case(binary(Operator::Subtract), |a, b| a - b);
+        assert_is_the_worst_case(binary(Operator::Multiply), |a, b| a * b);
+        assert_is_the_worst_case(binary(Operator::Divide), |a, b| a / b);
+        assert_is_the_worst_case(|a, b, out| bounds.least_squares(a, b, out), |a, b| a / b);
+    }
+
+    #[test]
+    fn a_maximum_with_an_unknown_is_unknown() {
+        let (rule, precision) = exact();
+        let mut largest = bounded(3.0, 0.0);
+        Bounds::new(&Setup::new(&rule, precision)).raise(&Bounded::default(), &mut largest);
+        assert!(!largest.is_known());
+    }
+}

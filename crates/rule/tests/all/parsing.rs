@@ -119,3 +119,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_limits_hold_just_past_their_edge() {
+    let rule = |update: String| format!("format = 1\nestimate = \"x\"\n[update]\n{update}").parse::<Rule>();
+    let with_variables = |count: usize| {
+        rule((1..count).map(|index| format!("v{index} = \"1\"\n")).collect::<String>() + "x = \"pull(x)\"")
+    };
+    assert!(with_variables(64).is_ok() && with_variables(65).is_err() && with_variables(70).is_err());
+    let negated = |times: usize| rule(format!("x = \"{}pull(x)\"", "-".repeat(times)));
+    assert!(negated(20).is_ok() && negated(40).is_err());
+}
