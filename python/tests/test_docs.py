@@ -14,7 +14,8 @@ import asyspa
 def test_the_code_of_a_page_runs(root, recorded, tmp_path, monkeypatch, capsys, page, blocks, printed):
     (tmp_path / "examples").symlink_to(recorded)
     monkeypatch.chdir(tmp_path)
-    code = re.findall(r"```python\n(.*?)```", (root / "docs" / page).read_text(encoding="utf-8"), re.S)
+    text = (root / "docs" / "guides" / page).read_text(encoding="utf-8")
+    code = re.findall(r"```python\n(.*?)```", text, re.S)
     for block in code:
         exec(block, {"asyspa": asyspa, "np": np})
     assert len(code) == blocks
