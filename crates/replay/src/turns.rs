@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 use crate::{Precision, Sample, Sent, Turn, Used};
 
 const SAMPLED_UPDATES: usize = 400;
+/// A batch that is read ahead has at most so many turns, and so many numbers of one variable.
+const BATCH_TURNS: usize = 1024;
+const BATCH_NUMBERS: usize = 1 << 16;
 
 /// Which updates of a rule use which messages.
 pub fn routing(rule: &Rule) -> Routing {
@@ -93,6 +96,31 @@ impl<'a> Turns<'a> {
     pub fn for_each(&self, mut visit: impl FnMut(&Turn)) -> Result<(), LogError> {
         let mut turn = Turn::default();
         (0..self.count()).try_for_each(|number| self.read(number, &mut turn).map(|()| visit(&turn)))
+    }
+
+    /// As [`Self::for_each`], while another thread reads the next batch, if the log is long enough to gain.
+    #[inline]
+    pub(crate) fn for_each_reading_ahead(&self, mut visit: impl FnMut(&Turn)) -> Result<(), LogError> {
+        let length = (BATCH_NUMBERS / self.log.dimension().max(1)).clamp(1, BATCH_TURNS);
+        if self.count() <= BATCH_TURNS {
+            return self.for_each(visit);
+        }
+        let read_batch = |first: usize, batch: &mut Vec<Turn>| {
+            batch.resize_with(length.min(self.count().saturating_sub(first)), Turn::default);
+            batch.iter_mut().zip(first..).try_for_each(|(turn, number)| self.read(number, turn))
+        };
+        let (mut batch, mut next) = (Vec::new(), Vec::new());
+        read_batch(0, &mut batch)?;
+        for first in (0..self.count()).step_by(length) {
+            let mut read = Ok(());
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| read = read_batch(first + length, &mut next));
+                batch.iter().for_each(&mut visit);
+            });
+            read?;
+            std::mem::swap(&mut batch, &mut next);
+        }
+        Ok(())
     }
 
     /// Overwrites `turn` with the one of this number, which is below [`Self::count`].
@@ -229,4 +257,35 @@ fn later_sends(schedule: &Schedule, rule: &Rule) -> FxHashMap<usize, Vec<(usize,
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One node whose x, at its start and after each update, is the number of that turn.
+    fn counting_log(turns: usize, dimension: usize) -> EventLog {
+        let row = |turn: usize| {
+            let (event, x) = (if turn == 0 { "init" } else { "update" }, vec![turn; dimension]);
+            format!("{{\"time\": {turn}, \"node\": 0, \"event\": \"{event}\", \"x\": {x:?}}}\n")
+        };
+        let text = std::io::Cursor::new((0..turns).map(row).collect::<String>());
+        asyspa_log::read_from("log.jsonl", text, &Default::default()).unwrap()
+    }
+
+    #[test]
+    fn reading_ahead_shows_each_turn_once_and_in_order() {
+        let rule = Rule::built_in("asyspa").unwrap();
+        let x = rule.variable("x").unwrap();
+        for (count, dimension) in
+            [(BATCH_TURNS, 1), (BATCH_TURNS + 1, 1), (3 * BATCH_TURNS, 1), (BATCH_TURNS + 7, 300)]
+        {
+            let log = counting_log(count, dimension);
+            let schedule = Schedule::new(&log).unwrap();
+            let turns = Turns::new(&log, &schedule, &rule, &Digraph::new(1, []).unwrap()).unwrap();
+            let mut seen = Vec::new();
+            turns.for_each_reading_ahead(|turn| seen.push(turn.values[x].clone())).unwrap();
+            assert_eq!(seen, (0..count).map(|turn| vec![turn as f64; dimension]).collect::<Vec<_>>());
+        }
+    }
 }

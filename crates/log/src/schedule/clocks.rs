@@ -1,6 +1,7 @@
 //! Notices messages that arrive before they leave, and shifts the clocks so that none does.
 
 use asyspa_model::Time;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::parts::{Message, present};
@@ -33,7 +34,8 @@ pub struct Skew {
 /// Adds offsets to the updates' times when some message arrives before it was made.
 pub(super) fn reconcile(log: &EventLog, scan: &mut Scan) -> Option<Skew> {
     let time = |event: usize| scan.steps.time(log, event);
-    let delivered = || scan.messages.iter().filter_map(|message| Some((message, message.recv_event()?)));
+    let messages = || scan.messages.par_iter().with_min_len(1 << 16);
+    let delivered = || messages().filter_map(|message| Some((message, message.recv_event()?)));
     let lead = |&(message, recv): &(&Message, usize)| time(message.send_event()) - time(recv);
     let acausal = |&(message, recv): &(&Message, usize)| time(recv) < made_at(log, scan, message);
     let early =
