@@ -28,6 +28,8 @@ const FEWEST_GRADIENTS: f64 = 20.0;
 /// the window to the next, or it is taken to last.
 const LINGERING: f64 = 0.05;
 const FADED: f64 = 0.9;
+/// The tape is sized from one of so many parts of the run, since growing a long one copies it each time.
+const SIZING_PART: usize = 32;
 
 /// The w of the sum Σ wᵢfᵢ that a run minimizes.
 #[derive(Clone, Debug)]
@@ -142,6 +144,9 @@ impl Samples {
             for number in std::mem::replace(&mut next, time)..time {
                 if number == nodes {
                     trace.driver.arithmetic.rho = stepsize.map_or(Rho::Unknown, Rho::Formula);
+                }
+                if number == nodes + updates / SIZING_PART {
+                    trace.driver.arithmetic.tape.expect_growth(SIZING_PART);
                 }
                 turns.read(number, &mut turn)?;
                 let logged = number.checked_sub(nodes).and_then(|update| steps.get(update));

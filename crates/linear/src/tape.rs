@@ -48,6 +48,12 @@ impl Tape {
         self.terms.push(term);
     }
 
+    /// Makes room for `factor` times what it holds. Without that room it still grows as needed.
+    pub fn expect_growth(&mut self, factor: usize) {
+        _ = self.entries.try_reserve(self.entries.len().saturating_mul(factor));
+        _ = self.terms.try_reserve(self.terms.len().saturating_mul(factor));
+    }
+
     /// Every gradient, in order.
     pub fn gradients(&self) -> impl Iterator<Item = Term> {
         let is_gradient =
