@@ -71,7 +71,7 @@ impl Replayed {
             x: rule.variable("x"),
         };
         let mut replay = Replay::new(setup.clone());
-        turns.for_each_reading_ahead(|turn| {
+        turns.for_each(|turn| {
             replay.take(turn, |now| {
                 watcher.watch(turn, now);
                 visit(turn, now);

@@ -91,20 +91,15 @@ impl<'a> Turns<'a> {
         self.schedule.broadcasts()
     }
 
-    /// Shows `visit` each turn in causal order.
+    /// Shows `visit` each turn in causal order. In a long log, another thread reads the next batch meanwhile.
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(&Turn)) -> Result<(), LogError> {
-        let mut turn = Turn::default();
-        (0..self.count()).try_for_each(|number| self.read(number, &mut turn).map(|()| visit(&turn)))
-    }
-
-    /// As [`Self::for_each`], while another thread reads the next batch, if the log is long enough to gain.
-    #[inline]
-    pub(crate) fn for_each_reading_ahead(&self, mut visit: impl FnMut(&Turn)) -> Result<(), LogError> {
-        let length = (BATCH_NUMBERS / self.log.dimension().max(1)).clamp(1, BATCH_TURNS);
         if self.count() <= BATCH_TURNS {
-            return self.for_each(visit);
+            let mut turn = Turn::default();
+            return (0..self.count())
+                .try_for_each(|number| self.read(number, &mut turn).map(|()| visit(&turn)));
         }
+        let length = (BATCH_NUMBERS / self.log.dimension().max(1)).clamp(1, BATCH_TURNS);
         let read_batch = |first: usize, batch: &mut Vec<Turn>| {
             batch.resize_with(length.min(self.count().saturating_sub(first)), Turn::default);
             batch.iter_mut().zip(first..).try_for_each(|(turn, number)| self.read(number, turn))
@@ -284,7 +279,7 @@ mod tests {
             let schedule = Schedule::new(&log).unwrap();
             let turns = Turns::new(&log, &schedule, &rule, &Digraph::new(1, []).unwrap()).unwrap();
             let mut seen = Vec::new();
-            turns.for_each_reading_ahead(|turn| seen.push(turn.values[x].clone())).unwrap();
+            turns.for_each(|turn| seen.push(turn.values[x].clone())).unwrap();
             assert_eq!(seen, (0..count).map(|turn| vec![turn as f64; dimension]).collect::<Vec<_>>());
         }
     }
