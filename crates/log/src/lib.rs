@@ -24,3 +24,6 @@ pub use routing::{Channel, Phase, Routing};
 pub use schedule::{ClockStep, Message, Router, Schedule, Skew, Stray, StrayKind, Update};
 pub use variable::{Variable, VariableId};
 pub use write::{JsonLinesWriter, Recorder};
+
+/// The fewest events or messages that a light pass hands to another thread.
+const ROWS_PER_TASK: usize = 1 << 16;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::parts::{Message, present};
 use super::scan::Scan;
-use crate::EventLog;
+use crate::{EventLog, ROWS_PER_TASK};
 
 /// Programs often stamp a send after the call returns, when the message may have arrived already.
 const LATE_STAMP: Time = Time::from_nanos(1_000_000);
@@ -34,7 +34,7 @@ pub struct Skew {
 /// Adds offsets to the updates' times when some message arrives before it was made.
 pub(super) fn reconcile(log: &EventLog, scan: &mut Scan) -> Option<Skew> {
     let time = |event: usize| scan.steps.time(log, event);
-    let messages = || scan.messages.par_iter().with_min_len(1 << 16);
+    let messages = || scan.messages.par_iter().with_min_len(ROWS_PER_TASK);
     let delivered = || messages().filter_map(|message| Some((message, message.recv_event()?)));
     let lead = |&(message, recv): &(&Message, usize)| time(message.send_event()) - time(recv);
     let acausal = |&(message, recv): &(&Message, usize)| time(recv) < made_at(log, scan, message);

@@ -18,7 +18,7 @@ pub use clocks::Skew;
 pub use parts::{Message, Stray, StrayKind, Update};
 pub use steps::ClockStep;
 
-use crate::{EventLog, LogError, Routing};
+use crate::{EventLog, LogError, ROWS_PER_TASK, Routing};
 use parts::{NONE, group};
 pub use router::Router;
 use steps::Steps;
@@ -127,7 +127,7 @@ impl Schedule {
         if !strays.is_empty() {
             sent.retain(|message| message.send_event != NONE);
         }
-        sent.par_iter_mut().with_min_len(1 << 16).for_each(|message| {
+        sent.par_iter_mut().with_min_len(ROWS_PER_TASK).for_each(|message| {
             message.used_by = renumber(message.used_by);
             if let Some(update) = message.broadcast.checked_sub(nodes as u32) {
                 message.broadcast = nodes as u32 + renumber(update);

@@ -10,7 +10,7 @@ use string_interner::backend::StringBackend;
 use string_interner::symbol::SymbolU32;
 use string_interner::{StringInterner, Symbol};
 
-use crate::Event;
+use crate::{Event, ROWS_PER_TASK};
 
 /// A node's name or a message's id. Most are numbers, which need no table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,7 +128,7 @@ impl NodeCodes {
         if !nodes.iter().zip(0..).all(|((code, _), index)| *code == index) {
             let mut indices = vec![0; FIRST_TEXT as usize + self.texts.0.len()];
             nodes.iter().zip(0..).for_each(|((code, _), index)| indices[*code as usize] = index);
-            events.par_iter_mut().with_min_len(1 << 16).for_each(|event| {
+            events.par_iter_mut().with_min_len(ROWS_PER_TASK).for_each(|event| {
                 event.node = indices[event.node()];
                 event.detail = event.peer().map_or(event.detail, |peer| indices[peer]);
             });
