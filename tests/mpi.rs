@@ -45,7 +45,7 @@ fn on_two_hosts(sandbox: &Sandbox, flags: [&str; 2]) -> std::process::Output {
 
 fn endless_job(sandbox: &Sandbox) -> Child {
     let job = mpiexec(sandbox, 4, ENDLESS).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    sandbox.wait_for("logs/rank3.jsonl");
+    (0..4).for_each(|rank| sandbox.wait_for(&format!("logs/rank{rank}.jsonl")));
     job
 }
 
@@ -83,15 +83,21 @@ fn vectors_of_100_000_numbers_pass_a_slow_receiver() {
 }
 
 #[test]
-fn a_killed_rank_ends_the_job_and_leaves_logs_that_audit() {
-    let sandbox = Sandbox::new();
-    let job = endless_job(&sandbox);
-    let children = Command::new("pgrep").args(["-n", "-P", &job.id().to_string()]).output().unwrap();
-    signal("KILL", String::from_utf8(children.stdout).unwrap().trim().parse().unwrap());
-    let output = job.wait_with_output().unwrap();
-    assert!(!output.status.success());
-    assert!(String::from_utf8_lossy(&output.stderr).contains("did not answer"), "{output:?}");
-    assert_eq!(sandbox.clean_audit("logs")["observed"]["nodes"], 4);
+fn a_killed_rank_is_named_and_leaves_logs_that_audit() {
+    for victim in 0..4 {
+        let sandbox = Sandbox::new();
+        let job = endless_job(&sandbox);
+        let children = Command::new("pgrep").args(["-P", &job.id().to_string()]).output().unwrap();
+        let children = String::from_utf8(children.stdout).unwrap();
+        signal("KILL", children.lines().nth(victim).unwrap().parse().unwrap());
+        let output = job.wait_with_output().unwrap();
+        assert!(!output.status.success());
+        // mpiexec's own notice says which rank that process was.
+        let message = String::from_utf8_lossy(&output.stderr);
+        let killed = (0..4).find(|rank| message.contains(&format!("process rank {rank} "))).expect(&message);
+        assert!(message.contains(&format!("and rank {killed} did not answer")), "{message}");
+        assert_eq!(sandbox.clean_audit("logs")["observed"]["nodes"], 4);
+    }
 }
 
 #[test]

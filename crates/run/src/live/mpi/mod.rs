@@ -25,6 +25,10 @@ use crate::{LogFolder, Outcome, Reference, RunError, RunSummary, Stop};
 /// that share its core.
 const NAP: Duration = Duration::from_micros(100);
 
+/// How long a rank with nothing to report outlives a lost one. `mpiexec` kills every rank as soon as
+/// one exits, which would cut off rank 0's report.
+const LINGER: Duration = Duration::from_secs(5);
+
 /// What a Rust program exits with when it panics.
 const PANIC_EXIT_CODE: i32 = 101;
 
@@ -115,6 +119,17 @@ impl Ranks {
         Ok(())
     }
 
+    /// Gives up a job whose `silent` ranks are lost. Rank 0 waits for every rank, so if it lives it
+    /// alone names them.
+    fn abandon(&mut self, silent: Vec<usize>) -> RunError {
+        std::mem::forget(self.universe.take());
+        if self.rank() == 0 || silent.contains(&0) {
+            return RunError::Silent { ranks: silent };
+        }
+        std::thread::sleep(LINGER);
+        RunError::Elsewhere { rank: 0 }
+    }
+
     /// Every rank's ending, on every rank.
     fn gather(&self, own: &Ending) -> Vec<Ending> {
         let (counters, values) = own.state.to_parts();
@@ -199,14 +214,7 @@ impl Training<'_> {
         let coordinator = (me == 0).then(|| self.coordinator(&mut observer));
         let ending = Worker::new(self, me, clock, &mut Buffered(&ranks.world), journal, coordinator).run();
         if let Err(RunError::Silent { ranks: silent }) = ending {
-            std::mem::forget(ranks.universe.take());
-            // Rank 0 waits for every rank, so if it lives it can tell the whole story.
-            let tells = me == 0 || silent.contains(&0);
-            return Err(if tells {
-                RunError::Silent { ranks: silent }
-            } else {
-                RunError::Elsewhere { rank: 0 }
-            });
+            return Err(ranks.abandon(silent));
         }
         Ok(outcome(ranks.gather(&ranks.agree(ending)?)))
     }
